@@ -1,0 +1,1 @@
+"""The queue: workflows, workers and their supervisor."""

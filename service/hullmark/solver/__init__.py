@@ -1,0 +1,1 @@
+"""Linear programs: scaling, GLOP, the compiled bulk path and the answer check."""
