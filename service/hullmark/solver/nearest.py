@@ -1,0 +1,89 @@
+"""The point of a polyhedron nearest a target. It is unique, so it settles a program's ties.
+
+Lawson and Hanson's least-distance method: non-negative least squares finds the rows that bind.
+"""
+
+import numpy as np
+
+from hullmark.arrays import Floats
+from hullmark.solver.programs import nonzero
+from hullmark.solver.single import Rows
+
+_RANK = 1e-10
+# An optimal face has no interior, and rounding can empty it. These widen it, the least first.
+_ALLOWANCES = (1e-14, 1e-12, 1e-10)
+_MAX_VIOLATION = 1e-9
+
+
+def nearest(
+    target: Floats,
+    at_least: Rows | None = None,
+    equal: Rows | None = None,
+    emphasis: Floats | None = None,
+) -> Floats | None:
+    """Minimise ‖emphasis × (x − target)‖ with A·x ≥ b and A·x = b. None where no x is found.
+
+    Variables should be of size near 1. One with no emphasis must follow from the equalities.
+    """
+    nothing = (np.zeros((0, len(target))), np.zeros(0))
+    bounds, floor = _unit_rows(at_least or nothing)
+    planes, level = _unit_rows(equal or nothing)
+    weights = np.ones(len(target)) if emphasis is None else emphasis
+    centre, axes = _flat(planes, level)
+    if axes.shape[1]:
+        # Choose axes along which the weighted distance is plain Euclidean distance.
+        orthonormal, triangle = np.linalg.qr(weights[:, None] * axes)
+        if np.abs(np.diag(triangle)).min() < 1e-14:
+            return None
+        axes = np.linalg.solve(triangle.T, axes.T).T
+        centre = centre + axes @ (orthonormal.T @ (weights * (target - centre)))
+    slopes, shortfall = bounds @ axes, floor - bounds @ centre
+    for allowance in _ALLOWANCES:
+        step = _least_distance(slopes, shortfall - allowance)
+        if step is not None:
+            point: Floats = centre + axes @ step
+            worst = np.concatenate([floor - bounds @ point, np.abs(planes @ point - level)])
+            if worst.max(initial=0.0) <= _MAX_VIOLATION * max(1.0, np.abs(point).max()):
+                return point
+    return None
+
+
+def _unit_rows(rows: Rows) -> Rows:
+    matrix, rhs = rows
+    lengths = nonzero(np.sqrt(np.einsum("ij,ij->i", matrix, matrix)))
+    return matrix / lengths[:, None], rhs / lengths
+
+
+def _flat(planes: Floats, level: Floats) -> tuple[Floats, Floats]:
+    """A point on all the planes, and orthonormal columns that span the directions along them."""
+    if not len(planes):
+        return np.zeros(planes.shape[1]), np.eye(planes.shape[1])
+    left, singular, right = np.linalg.svd(planes, full_matrices=len(planes) < planes.shape[1])
+    rank = int((singular > _RANK).sum())
+    return right[:rank].T @ (left[:, :rank].T @ level / singular[:rank]), right[rank:].T
+
+
+def _least_distance(slopes: Floats, needed: Floats) -> Floats | None:
+    """The shortest z with slopes·z ≥ needed."""
+    from scipy.optimize import nnls  # Slow to import, and the API process never calls this.
+
+    width = slopes.shape[1]
+    if not width or needed.max(initial=0.0) <= 0:
+        return np.zeros(width)
+    movable = np.abs(slopes).max(axis=1) > 1e-13
+    if not movable.any():
+        return np.zeros(width)
+    slopes, needed = _unit_rows((slopes[movable], needed[movable]))
+    size = max(needed.max(), 1.0)
+    goal = np.append(np.zeros(width), 1.0)
+    try:
+        multipliers, residual = nnls(
+            np.vstack([slopes.T, needed / size]), goal, maxiter=200 * width
+        )
+    except RuntimeError:
+        return None
+    binding = multipliers > 0
+    if residual < 1e-12:
+        return None
+    step: Floats = np.linalg.lstsq(slopes[binding], needed[binding], rcond=1e-14)[0]
+    return step
