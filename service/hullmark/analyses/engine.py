@@ -25,7 +25,10 @@ from hullmark.solver.session import Solver
 _COMPARE = "hullmark.analyses.compare"
 METHODS: dict[str, Method[Any]] = {
     method.name: method
-    for method in [*SINGLE_METHODS, *([import_module(_COMPARE).METHOD] if find_spec(_COMPARE) else [])]
+    for method in [
+        *SINGLE_METHODS,
+        *([import_module(_COMPARE).METHOD] if find_spec(_COMPARE) else []),
+    ]
 }
 
 if TYPE_CHECKING:
@@ -121,7 +124,7 @@ def _start(options: Options, dataset: Dataset, progress: Progress | None) -> Run
     solver = Solver(bulk=_wants_bulk(options, dataset))
     if progress is not None:
         expected = max(1, method.programs(options, dataset))
-        solver.on_solved = lambda solved: progress(min(0.99, solved / expected))
+        solver.on_step = lambda steps: progress(min(0.99, steps / expected))
     return Run(dataset, method.tables, solver)
 
 

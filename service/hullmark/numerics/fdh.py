@@ -1,0 +1,78 @@
+"""Free disposal hull (Deprins, Simar and Tulkens, 1984): a unit against one real unit, never a mix.
+
+Its optimum is found by enumeration, so there is no linear program.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from hullmark.arrays import Floats, Ints
+from hullmark.numerics.radial import Measure
+from hullmark.numerics.ranking import TIE
+from hullmark.numerics.slacks import Projection, own_peer, slack_beyond
+from hullmark.solver.programs import OK, Answers
+
+_CELLS = 1 << 18
+
+
+def free_disposal(measure: Measure, advance: Callable[[int], None]) -> tuple[Floats, Projection]:
+    """Each unit's θ or φ, and the projections of the units whose factor is finite."""
+    technology = measure.technology
+    columns, width = technology.columns, technology.variables
+    movable = np.ones(width, dtype=bool) if measure.fixed is None else ~measure.fixed
+    merit = (columns[:, :width] * movable / technology.means).sum(axis=1)
+    factor, peer = np.full(len(columns), np.inf), np.zeros(len(columns), dtype=np.intp)
+    units = np.flatnonzero(measure.bounded(columns))
+    # Best first: a unit's peer then comes before it, and the first of equal peers has most slack.
+    queue = units[np.lexsort((*-columns[units].T, -merit[units]))]
+    kept = queue[:0]
+    for batch in np.array_split(queue, len(queue) // 64 + 1):
+        reference = np.concatenate([kept, batch])
+        for part in _blocks(batch, len(reference)):
+            costs = _costs(measure, columns[part], columns[reference])
+            least = costs.min(axis=1, keepdims=True)
+            peer[part] = reference[(costs <= least + 1e-12 * np.abs(least)).argmax(axis=1)]
+            factor[part] = measure.sense * least[:, 0]
+        kept = np.concatenate([kept, batch[peer[batch] == batch]])
+        advance(len(batch))
+    mix = Answers.blank(len(units), 0, 1)
+    mix.status[:], mix.peers[:, 0], mix.intensity[:] = OK, peer[units], 1.0
+    moved = np.where(measure.scaled, columns[units] * factor[units, None], columns[units])
+    slack = slack_beyond(technology, moved, columns[peer[units]]) * movable
+    efficient = (measure.score(factor[units]) >= 1 - TIE) & ~slack.any(axis=1)
+    own_peer(mix, units, efficient)
+    target = np.where(movable, columns[peer[units], :width], moved[:, :width]) * technology.signs
+    return factor, Projection(units, mix, target, slack, efficient)
+
+
+def super_scores(measure: Measure, score: Floats) -> Floats:
+    """Scores with each unit left out of its own reference; NaN where no other unit compares."""
+    columns, result = measure.technology.columns, score.copy()
+    for part in _blocks(np.flatnonzero(score >= 1 - TIE), len(columns)):
+        costs = _costs(measure, columns[part], columns)
+        costs[np.arange(len(part)), part] = np.inf
+        least = costs.min(axis=1)
+        result[part] = np.where(np.isinf(least), np.nan, measure.score(measure.sense * least))
+    return np.where(np.isinf(result), np.nan, result)
+
+
+def _blocks(units: Ints, width: int) -> Iterator[Ints]:
+    step = max(1, _CELLS // max(1, width))
+    return (units[start : start + step] for start in range(0, len(units), step))
+
+
+def _costs(measure: Measure, points: Floats, reference: Floats) -> Floats:
+    """θ or −φ of each point against each reference unit; infinite where that unit falls short."""
+    costs = np.full((len(points), len(reference)), -np.inf)
+    short = np.zeros(costs.shape, dtype=bool)
+    for row in range(measure.technology.variables):
+        own, theirs = points[:, row, None], np.ascontiguousarray(reference[:, row])
+        scaled = measure.scaled[row] & (own != 0)
+        if scaled.any():
+            ratios = -theirs / np.where(scaled, np.abs(own), np.nan)
+            np.fmax(costs, ratios, out=costs)
+        if not scaled.all():
+            short |= (theirs < own) & ~scaled
+    costs[short] = np.inf
+    return costs

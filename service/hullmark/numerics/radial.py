@@ -1,0 +1,147 @@
+"""Radial efficiency (Farrell): the factor θ by which inputs can shrink, or φ for outputs to grow.
+
+Charnes, Cooper and Rhodes (1978); Banker, Charnes and Cooper (1984).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hullmark.arrays import Bools, Floats, Ints
+from hullmark.numerics.screening import MARGIN, Model, sweep, without_self
+from hullmark.numerics.technology import Orientation, Technology
+from hullmark.solver.programs import INFEASIBLE, OK, Answers, Programs
+from hullmark.solver.session import Solver
+
+# A score this close to 1 is 1: the rest is rounding.
+ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A radial measure against a technology."""
+
+    technology: Technology
+    orientation: Orientation
+    fixed: Bools | None = None
+    """Variables that management cannot change (Banker and Morey, 1986)."""
+    cones: Floats | None = None
+    """Restrictions r · weights ≥ 0, as units by restrictions by variables."""
+
+    @cached_property
+    def scaled(self) -> Bools:
+        """The rows that the factor multiplies."""
+        rows = self.technology.side(self.orientation)
+        if self.fixed is not None:
+            rows[: len(self.fixed)] &= ~self.fixed
+        return rows
+
+    @property
+    def sense(self) -> float:
+        return 1.0 if self.orientation == "input" else -1.0
+
+    def at(self, points: Floats, reference: Ints | None = None) -> Programs:
+        """Programs for any points, with no restrictions. The factor is the first own column."""
+        own = (-points * self.scaled)[:, None, :]
+        return self.technology.programs(
+            points, own, np.array([self.sense]), rhs=points * ~self.scaled, reference=reference
+        )
+
+    def programs(self, units: Ints, reference: Ints | None = None) -> Programs:
+        """Programs for the technology's own units. Each restriction is a further own column."""
+        plain = self.at(self.technology.columns[units], reference)
+        if self.cones is None:
+            return plain
+        trades = np.zeros((len(units), self.cones.shape[1], len(self.scaled)))
+        trades[:, :, : self.technology.variables] = -self.cones[units]
+        cost = np.hstack([plain.cost, np.zeros(trades.shape[:2])])
+        return replace(plain, own=np.concatenate([plain.own, trades], axis=1), cost=cost)
+
+    def bounded(self, points: Floats) -> Bools:
+        """False where there is nothing to scale: no factor makes something of no output."""
+        return np.asarray(points[:, self.scaled].any(axis=1))
+
+    def score(self, factor: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return factor if self.orientation == "input" else 1 / factor
+
+
+@dataclass(frozen=True)
+class Radial:
+    """Every unit's radial answer."""
+
+    measure: Measure
+    answers: Answers
+    frontier: Ints
+    """Units that span the technology."""
+
+    @cached_property
+    def factor(self) -> Floats:
+        """θ or φ; φ is infinite for a unit with no output. NaN where there is no answer."""
+        factor = self.measure.sense * self.answers.value
+        return np.where(np.abs(factor - 1) < ROUNDING, 1.0, factor)
+
+    @cached_property
+    def score(self) -> Floats:
+        return self.measure.score(self.factor)
+
+
+def radial(measure: Measure, solver: Solver) -> Radial:
+    """Score all units of the measure's technology."""
+    technology, plain = measure.technology, replace(measure, cones=None)
+    bounded = measure.bounded(technology.columns)
+    units = np.flatnonzero(bounded)
+    model = Model(plain.programs, lambda value: value < measure.sense - MARGIN, _likely_duals)
+    answers, frontier = sweep(model, technology, solver, units)
+    if measure.cones is not None:
+        # A restricted score below 1 does not prove a unit dominated, so screening came first.
+        found = solver.solve(measure.programs(units, frontier), answers.duals[units])
+        answers = Answers.blank(len(technology), found.own.shape[1], found.duals.shape[1])
+        answers.put(units, found.relabel(frontier))
+    answers.status[~bounded], answers.value[~bounded] = OK, -np.inf
+    return Radial(measure, answers, frontier)
+
+
+def score_points(
+    measure: Measure, points: Floats, solver: Solver, reference: Ints | None = None
+) -> tuple[Floats, Ints]:
+    """Scores and statuses of points that need not lie in the technology."""
+    bounded = measure.bounded(points)
+    score, status = np.zeros(len(points)), np.full(len(points), OK)
+    answers = solver.solve(measure.at(points[bounded], reference))
+    score[bounded], status[bounded] = _outside_scores(measure, answers)
+    return score, status
+
+
+def super_scores(result: Radial, solver: Solver) -> tuple[Floats, Ints]:
+    """Scores and statuses with each unit left out of its own reference (Andersen and Petersen).
+
+    Leaving a unit out uncovers units that it hid, so the reference is all of them again.
+    """
+    score, status = result.score.copy(), result.answers.status.copy()
+    units = np.flatnonzero(score > 1 - MARGIN)
+    programs = without_self(result.measure.programs(units), units)
+    answers = solver.solve(programs, result.answers.duals[units])
+    score[units], status[units] = _outside_scores(result.measure, answers)
+    return np.where(np.abs(score - 1) < ROUNDING, 1.0, score), status
+
+
+def _outside_scores(measure: Measure, answers: Answers) -> tuple[Floats, Ints]:
+    """φ = 0 means that the reference can make none of the point's output: no finite score."""
+    score = measure.score(measure.sense * answers.value)
+    endless = np.isinf(score)
+    return np.where(endless, np.nan, score), np.where(endless, INFEASIBLE, answers.status)
+
+
+def _likely_duals(programs: Programs, known: Floats) -> Floats:
+    """Any unit's weights bound every other's score. Blend those that bound it most tightly."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        norms = programs.cost[:, :1] / (programs.own[:, 0] @ known.T)
+        bounds = (programs.rhs @ known.T) * norms
+    usable = np.isfinite(bounds) & (norms > 0)
+    count = min(4, len(known))
+    best = np.argpartition(np.where(usable, bounds, -np.inf), -count, axis=1)[:, -count:]
+    factors = np.take_along_axis(np.where(usable, norms, 0.0), best, axis=1)
+    blend: Floats = np.einsum("kj,kjr->kr", factors, known[best])
+    return blend

@@ -1,0 +1,132 @@
+"""The second phase: from a unit's radial projection to a target that nothing dominates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hullmark.arrays import Bools, Floats, Ints
+from hullmark.numerics.radial import Radial
+from hullmark.numerics.ranking import TIE
+from hullmark.numerics.technology import Technology
+from hullmark.solver.programs import Answers, nonzero
+from hullmark.solver.session import Solver
+
+# A slack or a peer's part below this fraction of the unit's own value is rounding.
+NEGLIGIBLE = 1e-9
+_PRICED_CELLS = 1 << 18
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Where some units should be. Arrays have a row for each of `units`."""
+
+    units: Ints
+    mix: Answers
+    """The peers and their intensities."""
+    target: Floats
+    slack: Floats
+    """The improvement in each variable beyond the radial one."""
+    efficient: Bools
+
+
+def project(result: Radial, units: Ints, solver: Solver) -> Projection:
+    """Maximise the sum of slacks, each over its column's mean, keeping the radial score."""
+    measure, technology = result.measure, result.measure.technology
+    mix = result.answers.take(units)
+    points = technology.columns[units]
+    moved = np.where(measure.scaled, points * result.factor[units, None], points)
+    on_frontier = result.score[units] >= 1 - TIE
+    movable = np.ones(technology.variables, bool) if measure.fixed is None else ~measure.fixed
+    if measure.cones is None:
+        goals, open_question = moved, ~_only_answer(result, units, moved)
+    else:
+        # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is.
+        goals = np.where(on_frontier[:, None], moved, mix.combine(technology.columns))
+        goals[:, technology.variables :] = points[:, technology.variables :]
+        open_question = np.ones(len(units), dtype=bool)
+    if open_question.any():
+        duals = mix.duals[open_question]
+        found = _most_slack(
+            technology, goals[open_question], movable, result.frontier, duals, solver
+        )
+        for name in ("status", "peers", "intensity"):
+            getattr(mix, name)[open_question] = getattr(found, name)
+    reached = mix.combine(technology.columns)
+    slack = slack_beyond(technology, moved, reached) * movable
+    efficient = on_frontier & ~slack.any(axis=1)
+    own_peer(mix, units, efficient)
+    # Where there is slack the mix gives the target; adding it to a far larger value loses digits.
+    width = technology.variables
+    target = np.where(slack == 0, moved[:, :width], reached[:, :width]) * technology.signs
+    return Projection(units, mix, target, slack, efficient)
+
+
+def slack_beyond(technology: Technology, points: Floats, reached: Floats) -> Floats:
+    """By how much `reached` is better than `points` in each variable, without rounding noise."""
+    slack = (reached - points)[:, : technology.variables]
+    real = np.abs(slack) > NEGLIGIBLE * np.abs(points[:, : technology.variables])
+    return np.where(real, slack, 0.0)
+
+
+def own_peer(mix: Answers, units: Ints, chosen: Bools) -> None:
+    """An efficient unit is its own benchmark, even where a mix of others would match it."""
+    mix.peers[chosen], mix.intensity[chosen] = -1, 0.0
+    mix.peers[chosen, 0], mix.intensity[chosen, 0] = units[chosen], 1.0
+
+
+def _most_slack(
+    technology: Technology,
+    goals: Floats,
+    movable: Bools,
+    frontier: Ints,
+    guess: Floats,
+    solver: Solver,
+) -> Answers:
+    rows = goals.shape[1]
+    slacks = -np.eye(rows)[: technology.variables][movable]
+    stature = nonzero((np.abs(goals[:, : technology.variables]) / technology.means).max(axis=1))
+    cost = -1 / np.outer(stature, technology.means[movable])
+    own = np.broadcast_to(slacks, (len(goals), *slacks.shape))
+    programs = technology.programs(goals, own, cost, reference=frontier)
+    return solver.solve(programs, guess).relabel(frontier)
+
+
+def _only_answer(result: Radial, units: Ints, moved: Floats) -> Bools:
+    """Where the first answer is the only one, so that a second phase could change nothing.
+
+    An optimal mix uses only units priced at zero, and meets each row with a positive dual exactly.
+    If those units are independent on those rows, one mix alone does so.
+    """
+    technology = result.measure.technology
+    columns, sizes = technology.columns[result.frontier], technology.sizes(moved)
+    duals = result.answers.duals[units]
+    rows = duals.shape[1]
+    priced = np.vstack([columns.T, np.abs(columns.T)])
+    prices = np.hstack([duals, 1e-7 * np.abs(duals)])
+    shares = np.abs(duals) * sizes
+    binding = technology.equal | (shares > 1e-7 * shares.max(axis=1, keepdims=True))
+    only = np.zeros(len(units), dtype=bool)
+    step = max(16, _PRICED_CELLS // len(columns))
+    for start in range(0, len(units), step):
+        part = slice(start, start + step)
+        unit, peer = np.divmod(np.flatnonzero(prices[part] @ priced >= 0), len(columns))
+        count = np.bincount(unit, minlength=len(duals[part]))
+        slot = np.arange(len(unit)) - (np.cumsum(count) - count)[unit]
+        tight = np.zeros((len(count), rows, rows))
+        tight[unit[slot < rows], slot[slot < rows]] = columns[peer[slot < rows]]
+        tight *= (binding[part] / sizes[part])[:, None, :]
+        tight /= nonzero(np.sqrt(np.einsum("kjr,kjr->kj", tight, tight)))[:, :, None]
+        gram = tight @ tight.transpose(0, 2, 1)
+        gram[:, np.arange(rows), np.arange(rows)] += np.arange(rows) >= count[:, None]
+        only[part] = (count <= rows) & _positive_definite(gram)
+    return only
+
+
+def _positive_definite(gram: Floats) -> Bools:
+    """Whether elimination meets only clear pivots. Overwrites `gram`."""
+    clear = np.ones(len(gram), dtype=bool)
+    for step in range(gram.shape[1]):
+        clear &= gram[:, step, step] > 1e-7
+        factors = gram[:, step + 1 :, step] / np.where(clear, gram[:, step, step], np.inf)[:, None]
+        gram[:, step + 1 :, step + 1 :] -= factors[:, :, None] * gram[:, None, step, step + 1 :]
+    return clear
