@@ -1,0 +1,107 @@
+"""Rows that sum or average the others. Scored as units, they would distort every rank."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hullmark.arrays import Floats
+from hullmark.files.grid import Cell, Grid
+from hullmark.files.layout import Layout
+from hullmark.files.text import folded, tidy
+from hullmark.files.values import Column
+
+_WORDS = (
+    "(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|overall|summe|gesamt(?:summe|ergebnis)?"
+    "|insgesamt|mittelwert|total général|moyenne|totale|totaal|totalt|suma|soma|promedio|toplam"
+    "|razem|итого|всего|合计|合計|总计|합계"
+    "|جمع(?: ?کل)?|کل|(?:ال)?مجموع(?: کل| الکلی)?|(?:ال)?اجمالی|میانگین|(?:ال)?متوسط"
+)
+_IS_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*")
+_HAS_LABEL = re.compile(rf"^\W*(?:{_WORDS})\b|\b(?:{_WORDS})\W*$")
+_MOST_CHECKED = 500
+
+Label = Literal["exact", "partial", "blank"]
+
+
+@dataclass(frozen=True)
+class Totals:
+    certain: list[int]
+    doubtful: list[int]
+    """Rows that may as well be units: 'Total Energies', or an 'Industry' that adds up."""
+
+
+def find_totals(grid: Grid, layout: Layout, rows: list[int], columns: list[Column]) -> Totals:
+    """A label is believed when the figures bear it out, or when it closes the table."""
+    labels = _labels(grid, layout, rows)
+    # The decimal mark is not decided yet, and a total's own cells must have no say in that.
+    values = np.column_stack([c.read("," if "," in c.marks() else ".") for c in columns])
+    values[~(np.abs(values) < 1e100)] = np.nan
+    plain = np.ones(len(rows), dtype=bool)
+    plain[list(labels)] = False
+    periods = _periods(grid, layout, rows)
+    last_plain = max(np.flatnonzero(plain), default=len(rows))
+    certain, doubtful, previous = [], [], -1
+    for count, (place, label) in enumerate(labels.items()):
+        parts = [values[previous + 1 : place]]
+        if count < _MOST_CHECKED or count > len(labels) - 10:
+            parts += [values[plain], values[plain & (periods == periods[place])]]
+        ends_period = (
+            place + 1 < len(rows) and periods[place + 1] != periods[place] == periods[place - 1]
+        )
+        closes = place > last_plain or ends_period
+        if any(_sums_up(values[place], part) for part in parts) or (label == "exact" and closes):
+            certain.append(rows[place])
+        elif label != "blank":
+            doubtful.append(rows[place])
+        previous = place
+    if plain[-1] and plain.sum() > 3 and _is_sum(values[-1], values[plain][:-1]).all():
+        doubtful.append(rows[-1])
+    return Totals(certain, doubtful)
+
+
+def _labels(grid: Grid, layout: Layout, rows: list[int]) -> dict[int, Label]:
+    unit = layout.keys["unit"].column
+    others = [h.column for use, h in layout.keys.items() if use == "period"]
+    labels: dict[int, Label] = {}
+    for place, row in enumerate(rows):
+        cells = grid.rows[row]
+        name = _words(cells[unit])
+        if name and not _HAS_LABEL.search(name):
+            if any(_IS_LABEL.fullmatch(_words(cells[column])) for column in others):
+                labels[place] = "exact"
+        elif any(_IS_LABEL.fullmatch(text) for text in ([name] if name else map(_words, cells))):
+            labels[place] = "exact"
+        else:
+            labels[place] = "partial" if name else "blank"
+    return labels
+
+
+def _words(cell: Cell) -> str:
+    return folded(tidy(cell[:300] if isinstance(cell, str) else cell))
+
+
+def _periods(grid: Grid, layout: Layout, rows: list[int]) -> Floats:
+    """A number for each row's period."""
+    if "period" not in layout.keys:
+        return np.zeros(len(rows))
+    column = layout.keys["period"].column
+    codes: dict[Cell, int] = {}
+    return np.array([codes.setdefault(grid.rows[r][column], len(codes)) for r in rows], dtype=float)
+
+
+def _is_sum(row: Floats, part: Floats) -> Floats:
+    total = np.nansum(part, axis=0)
+    agrees: Floats = np.abs(row - total) <= 0.002 * np.abs(total)
+    return agrees
+
+
+def _sums_up(row: Floats, part: Floats) -> bool:
+    """Half of its figures are sums, since ratios do not add up; or all of them are means."""
+    known = ~np.isnan(row) & (row != 0)
+    if len(part) < 2 or not known.any():
+        return False
+    counts = (~np.isnan(part)).sum(axis=0)
+    is_mean = known.sum() > 1 and _is_sum(row * counts, part)[known].all()
+    return bool(is_mean or _is_sum(row, part)[known].mean() >= 0.5)

@@ -1,0 +1,202 @@
+"""Columns of cells as numbers, with the decimal mark decided from the whole file."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from hullmark.analyses.results import Notice
+from hullmark.arrays import Floats
+from hullmark.errors import MAX_FAULTS, Fault
+from hullmark.files.grid import Cell, Grid
+from hullmark.files.numbers import MISSING, TEXT, Form, Mark, form_of, forms_of, plain_texts
+from hullmark.files.options import DecimalMark, ImportOptions
+from hullmark.files.text import ARABIC_SCRIPT, brief
+
+_NATIVE = form_of(1.0)
+_YEARS = re.compile(r"(1[3-9]\d\d|20\d\d)/(\d\d|\d{4})")
+_WORD = {".": "point", ",": "comma"}
+
+
+class Column:
+    """The cells of a grid's column in some rows, each with the form that it is written in."""
+
+    def __init__(self, grid: Grid, rows: Sequence[int], index: int) -> None:
+        self.grid, self.rows, self.index = grid, rows, index
+        self.cells: list[Cell] = [grid.rows[row][index] for row in rows]
+        self.texts = plain_texts([cell if isinstance(cell, str) else "" for cell in self.cells])
+        self.forms = forms_of(self.texts)
+        self.native: dict[int, float] = {}
+        if grid.format != "csv":
+            for place, cell in enumerate(self.cells):
+                if isinstance(cell, int | float) and not isinstance(cell, bool):
+                    self.native[place], self.forms[place] = cell, _NATIVE
+                elif not isinstance(cell, str):
+                    self.forms[place] = TEXT
+        self.distinct = set(self.forms)
+        self.kinds = {form.kind for form in self.distinct}
+
+    def places(self, *kinds: str) -> Iterator[int]:
+        if not self.kinds.isdisjoint(kinds):
+            yield from (place for place, form in enumerate(self.forms) if form.kind in kinds)
+
+    def marks(self) -> set[Mark]:
+        """The decimal marks that some cell here cannot do without."""
+        both: tuple[Mark, Mark] = (".", ",")
+        return {mark for mark in both if _WORD[mark] in self.kinds}
+
+    def quote(self, place: int) -> str:
+        return f"{self.grid.cell(self.rows[place], self.index)} ('{brief(self.cells[place])}')"
+
+    def fault(self, place: int, trouble: str) -> Fault:
+        holds = f"holds '{brief(self.cells[place])}', {trouble}"
+        return self.grid.fault(self.rows[place], self.index, holds)
+
+    def read(self, mark: Mark, percent_as_fraction: bool = True) -> Floats:
+        """NaN where a cell is missing, or is no number with this decimal mark."""
+        readers = {form: form.reader(mark, percent_as_fraction) for form in self.distinct}
+        pairs = zip(self.texts, self.forms, strict=True)
+        values: Floats = np.array([readers[form](text) if text else np.nan for text, form in pairs])
+        values[list(self.native)] = list(self.native.values())
+        return values + 0.0
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    decimal: DecimalMark | None
+    faults: list[Fault]
+    doubts: list[Fault]
+    """Faults that a parameter settles."""
+
+
+class NumberReader:
+    """Reads the variables' columns. The `spare` columns are consulted only to settle a doubt."""
+
+    def __init__(
+        self, grid: Grid, columns: list[Column], spare: list[int], options: ImportOptions
+    ) -> None:
+        self._grid, self._columns, self._spare, self._options = grid, columns, spare, options
+
+    def read(self, column: Column, name: str) -> Numbers:
+        mark, doubts = self._mark(column)
+        faults = list(islice(self._unreadable(column, name, mark, bool(doubts)), MAX_FAULTS))
+        doubts += [*self._slash_doubts(column), *self._percent_doubts(column)]
+        values = column.read(mark, self._options.percent != "points")
+        marked = not column.kinds.isdisjoint(("point", "comma", "either"))
+        decimal: DecimalMark | None = "/" if "slash" in column.kinds else mark if marked else None
+        return Numbers(values, decimal, faults, doubts)
+
+    def _mark(self, column: Column) -> tuple[Mark, list[Fault]]:
+        if self._options.decimal:
+            return "," if self._options.decimal == "," else ".", []
+        own = column.marks()
+        if len(own) == 2:
+            first, second = sorted(next(column.places(kind)) for kind in ("point", "comma"))
+            trouble = (
+                f"but {column.quote(first)} takes the other of point and comma as its decimal "
+                "mark. Write the column one way; decimal=point or decimal=comma lists the others."
+            )
+            return ".", [column.fault(second, trouble)]
+        if own or "either" not in column.kinds:
+            return next(iter(own), "."), []
+        if len(self._file_marks) == 1:
+            return next(iter(self._file_marks)), []
+        doubtful = list(column.places("either"))
+        commas = [place for place in doubtful if "," in column.texts[place]]
+        if not self._file_marks and self._usual_marks_hold(
+            bool(commas), len(commas) < len(doubtful)
+        ):
+            return ".", []
+        place = (commas or doubtful)[0]
+        point, comma = (
+            column.forms[place].reader(m, False)(column.texts[place]) for m in (".", ",")
+        )
+        trouble = (
+            f"which is {point:.15g} with decimal=point and {comma:.15g} with decimal=comma, and "
+            "the rest of the file does not settle it. Give one of the two."
+        )
+        return ".", [column.fault(place, trouble)]
+
+    def _usual_marks_hold(self, commas: bool, points: bool) -> bool:
+        """Beside Persian decimals a comma groups. Between commas, a point is a decimal point."""
+        persian = any(column.kinds & {"slash", "momayyez"} for column in self._columns)
+        if commas:
+            return persian and not points
+        return self._grid.delimiter == ","
+
+    @cached_property
+    def _file_marks(self) -> set[Mark]:
+        marks = {mark for column in self._columns for mark in column.marks()}
+        if marks:
+            return marks
+        spare = (Column(self._grid, self._columns[0].rows, index) for index in self._spare)
+        return {mark for column in spare if "text" not in column.kinds for mark in column.marks()}
+
+    def _unreadable(self, column: Column, name: str, mark: Mark, doubted: bool) -> Iterator[Fault]:
+        for place in column.places("text"):
+            yield column.fault(
+                place,
+                f"which is not a number, in the column of '{name}'. Correct it, or leave it empty "
+                "if the value is missing.",
+            )
+        if not doubted:
+            for place in column.places("comma" if mark == "." else "point"):
+                given = f"decimal={_WORD.get(self._options.decimal or '', 'slash')}"
+                yield column.fault(place, f"which is no number with {given}. Correct one of them.")
+
+    def _slash_doubts(self, column: Column) -> Iterator[Fault]:
+        places = list(column.places("slash"))
+        if not places or self._options.decimal == "/":
+            return
+        if all(_is_span_of_years(column.texts[place]) for place in places):
+            trouble = "which looks like a period. Name its column in period=, or give decimal=slash"
+            yield column.fault(places[0], f"{trouble} if the slash is a decimal mark.")
+        elif not self._slash_is_decimal:
+            trouble = "which may be a fraction or a date. If the slash is a decimal mark, give"
+            yield column.fault(places[0], f"{trouble} decimal=slash; if not, write the number out.")
+
+    @cached_property
+    def _slash_is_decimal(self) -> bool:
+        """The file is in Persian, or has a number such as 0/5 or 1/7E+11 that is nothing else."""
+        for column in self._columns:
+            for place in column.places("slash"):
+                form, text = column.forms[place], column.texts[place]
+                if form.exponent or re.search(r"(?<!\d)0/|,\d{3}/", text):
+                    return True
+        cells = (cell for row in self._grid.rows for cell in row if isinstance(cell, str))
+        return any(map(ARABIC_SCRIPT.search, cells))
+
+    def _percent_doubts(self, column: Column) -> Iterator[Fault]:
+        if self._options.percent or not any(form.percent for form in column.distinct):
+            return
+        signed = next(place for place, form in enumerate(column.forms) if form.percent)
+        for place, form in enumerate(column.forms):
+            if _is_bare_amount(form) and (
+                column.native.get(place) or re.search("[1-9]", column.texts[place])
+            ):
+                yield column.fault(
+                    place,
+                    f"with no percent sign, while {column.quote(signed)} has one. Give "
+                    "percent=points to read 12% as 12, or percent=fraction to read it as 0.12.",
+                )
+                return
+
+
+def _is_bare_amount(form: Form) -> bool:
+    return form not in (MISSING, TEXT) and not form.percent
+
+
+def _is_span_of_years(text: str) -> bool:
+    years = _YEARS.fullmatch(text.strip())
+    return years is not None and str(int(years[1]) + 1).endswith(years[2])
+
+
+def currency_warnings(column: Column, name: str) -> Iterator[Notice]:
+    currencies = sorted({form.currency for form in column.distinct if form.currency})
+    if len(currencies) > 1:
+        message = f"'{name}' has amounts in {' and '.join(currencies)}. They were not converted."
+        yield Notice(code="mixed_currencies", message=message, variables=[name])
