@@ -1,0 +1,3 @@
+from hullmark.cli import app
+
+app(prog_name="hullmark")

@@ -1,0 +1,93 @@
+"""Stored things as JSON. Results were typed when made, so they are not validated again here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+import pydantic_core
+import sqlalchemy as sa
+from fastapi import Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from hullmark.analyses.schema import Name
+from hullmark.api.schemas import JobSummary
+from hullmark.store import datasets, results
+from hullmark.store.datasets import PackedDataset, StoredDataset
+from hullmark.store.jobs import Job
+
+ItemT = TypeVar("ItemT", Job, StoredDataset)
+
+
+class ListQuery(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    limit: int = Field(100, ge=1, le=1000)
+    cursor: Name | None = Field(None, description="As given in `next`.")
+
+
+def json_response(
+    document: object, status: int = 200, headers: Mapping[str, str] | None = None
+) -> Response:
+    body = document if isinstance(document, bytes) else pydantic_core.to_json(document)
+    return Response(body, status, headers, "application/json")
+
+
+def list_page(
+    found: Sequence[ItemT], show: Callable[[ItemT], object], query: ListQuery, path: str
+) -> Response:
+    """`found` has one item more than the limit if there is another page."""
+    items, following = found[: query.limit], None
+    if len(found) > query.limit:
+        parameters = query.model_dump(exclude_defaults=True) | {"cursor": items[-1].id}
+        following = f"{path}?{urlencode(parameters)}"
+    return json_response({"items": [show(item) for item in items], "next": following})
+
+
+def dataset_with_units(stored: StoredDataset, packed: PackedDataset) -> bytes:
+    dataset = datasets.unpack(packed)
+    columns = zip(
+        dataset.ids, dataset.periods, dataset.groups, dataset.values.tolist(), strict=True
+    )
+    units = [
+        {
+            "id": unit,
+            "period": period,
+            "group": group,
+            "values": dict(zip(dataset.position, row, strict=True)),
+        }
+        for unit, period, group, row in columns
+    ]
+    return pydantic_core.to_json({**vars(stored), "units": units}, inf_nan_mode="null")
+
+
+def job_summary(job: Job) -> dict[str, Any]:
+    return {name: getattr(job, name) for name in JobSummary.model_fields}
+
+
+def job_without_result(job: Job) -> dict[str, Any]:
+    return {**job_summary(job), "analysis": job.analysis, "result": None}
+
+
+def job_with_result(connection: sa.Connection, job: Job, job_path: str) -> bytes:
+    totals = job.table_sizes
+    rows = results.first_rows(connection, job.id, list(totals))
+    tables = {
+        name: _page(f"{job_path}/tables/{name}", total, rows[name], 0, results.BLOCK_ROWS)
+        for name, total in totals.items()
+    }
+    result = {**(job.result or {}), "tables": tables}
+    return pydantic_core.to_json({**job_without_result(job), "result": result})
+
+
+def table_page(
+    connection: sa.Connection, job: Job, name: str, offset: int, limit: int, table_path: str
+) -> bytes:
+    total = job.table_sizes[name]
+    rows = results.rows(connection, job.id, name, offset, min(offset + limit, total))
+    return pydantic_core.to_json(_page(table_path, total, rows, offset, limit))
+
+
+def _page(path: str, total: int, rows: list[Any], offset: int, limit: int) -> dict[str, Any]:
+    end = offset + len(rows)
+    following = f"{path}?offset={end}&limit={limit}" if end < total else None
+    return {"total": total, "rows": rows, "next": following}

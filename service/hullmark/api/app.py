@@ -1,0 +1,71 @@
+"""The routes, put together behind their guards."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import Depends, FastAPI
+from fastapi.routing import iter_route_contexts
+
+from hullmark import __version__
+from hullmark.api import (
+    access,
+    datasets,
+    docs,
+    feed,
+    files,
+    health,
+    jobs,
+    methods,
+    metrics,
+    openapi,
+    pages,
+    problems,
+    tables,
+    what_if,
+)
+from hullmark.api.gate import Gate
+from hullmark.api.service import Service
+
+_PUBLIC = (health, docs)
+_GUARDED = (files, datasets, jobs, tables, what_if, feed, methods, pages, metrics)
+
+_DESCRIPTION = """
+Scores and ranks comparable units by efficiency. Post a job with its data and an `analysis`, and
+send `Prefer: wait=60` to get the result in the same call. A higher `score` is always better and
+`rank` 1 is best. A service on localhost needs no key until the first one is made.
+"""
+
+
+def create_app(service: Service | None = None) -> FastAPI:
+    """Without a service, the app is good only for reading its routes and its OpenAPI document."""
+    app = FastAPI(
+        title="Hullmark",
+        version=__version__,
+        description=_DESCRIPTION.strip(),
+        dependencies=[Depends(access.screen)],
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=_lifespan,
+        openapi_url=None,
+        redirect_slashes=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    app.state.service = service
+    for module in _PUBLIC:
+        app.include_router(module.router)
+    public_paths = {str(route.path) for route in iter_route_contexts(app.routes)}
+    for module in _GUARDED:
+        app.include_router(module.router, dependencies=[Depends(access.authenticate)])
+    problems.install(app)
+    app.add_middleware(Gate)
+    app.openapi = cache(lambda: openapi.document(app, public_paths))  # type: ignore[method-assign]
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    service: Service = app.state.service
+    service.waiting.start(service.database.url)
+    yield
+    service.waiting.stop()
+    service.offload.close()

@@ -1,0 +1,5 @@
+"""Importing datasets from files, and the workbook of a result."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

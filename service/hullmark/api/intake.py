@@ -1,0 +1,177 @@
+"""From a request's bytes to what is stored. All of it may run in a helper process."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import pydantic_core
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+
+from hullmark.analyses import dataset as data
+from hullmark.analyses.dataset import Dataset, DatasetRequest, Unit
+from hullmark.analyses.engine import Analysis
+from hullmark.analyses.options import Options
+from hullmark.analyses.schema import Name, Strict, Text
+from hullmark.api import json_text
+from hullmark.api.dataset_warnings import warnings_about
+from hullmark.api.faults import Steps, faults_of, name_by_key
+from hullmark.errors import MAX_FAULTS, Fault, Refusal, pointer, refuse
+from hullmark.jobs.plan import plan
+from hullmark.jobs.queue import Plan
+from hullmark.limits import Limits
+from hullmark.store import datasets
+from hullmark.store.datasets import PackedDataset
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+_UNITS = TypeAdapter(list[Unit])
+# Pydantic keeps every error, so units are validated in batches, until there are enough to report.
+_BATCH = 200
+
+
+class JobRequest(Strict):
+    """Give the data as `dataset_id` or as `dataset`, unless the method reads none."""
+
+    dataset_id: Name | None = None
+    dataset: DatasetRequest | None = None
+    analysis: Analysis
+    label: Text | None = Field(None, description="Yours, to find the job by.")
+
+
+@dataclass(frozen=True)
+class ReadJob:
+    """A valid request. `plan` is None while it waits to be held against a stored dataset."""
+
+    options: Options
+    label: str | None
+    dataset: PackedDataset | str | None
+    plan: Plan | None
+    sha256: str | None
+
+
+def read_model(body: bytes, model: type[ModelT], limits: Limits) -> ModelT:
+    """Any JSON body as a model, or a `Refusal`."""
+    return _validate(json_text.parse(body, limits), model, limits)
+
+
+def read_dataset(body: bytes, limits: Limits) -> PackedDataset:
+    return pack(_dataset(json_text.parse(body, limits), limits, ()))
+
+
+def pack(dataset: Dataset) -> PackedDataset:
+    """A validated dataset with its warnings, ready for `store.datasets.add`."""
+    return datasets.pack(dataset, warnings_about(dataset))
+
+
+def read_job(body: bytes, limits: Limits, fingerprint: bool = False) -> ReadJob:
+    document = json_text.parse(body, limits)
+    sha256 = _fingerprint(document) if fingerprint else None
+    inline = document.pop("dataset", None) if isinstance(document, dict) else None
+    refusals: list[Refusal] = []
+    try:
+        request = _validate(document, JobRequest, limits)
+    except Refusal as refusal:
+        refusals.append(refusal)
+    try:
+        dataset = None if inline is None else _dataset(inline, limits, ("dataset",))
+    except Refusal as refusal:
+        refusals.append(refusal)
+    if refusals:
+        raise Refusal([f for refusal in refusals for f in refusal.faults], refusals[-1].code)
+    if request.dataset_id is None:
+        planned = plan(request.analysis, dataset, limits)
+        packed = None if dataset is None else pack(dataset)
+        return ReadJob(request.analysis, request.label, packed, planned, sha256)
+    if dataset is not None:
+        raise Refusal([Fault("/dataset_id", "Give 'dataset' or 'dataset_id', not both.")])
+    return ReadJob(request.analysis, request.label, request.dataset_id, None, sha256)
+
+
+def plan_stored(options: Options, packed: PackedDataset, limits: Limits) -> Plan:
+    return plan(options, datasets.unpack(packed), limits)
+
+
+def _fingerprint(document: Any) -> str:
+    """The same for two bodies that differ only in spacing and the order of keys."""
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
+
+
+def _validate(document: Any, model: type[ModelT], limits: Limits, at: Steps = ()) -> ModelT:
+    _enforce_items(document, limits.max_rows + json_text.SPARE_ITEMS, at)
+    try:
+        return model.model_validate(document)
+    except ValidationError as invalid:
+        errors = invalid.errors(include_url=False)
+        name = partial(_name_in_dataset, document, at)
+        raise Refusal(faults_of(errors, model.__pydantic_core_schema__, at, name)) from None
+
+
+def _enforce_items(document: Any, allowed: int, at: Steps) -> None:
+    """Each item could become an error, and an error costs far more memory than an item."""
+    text = pydantic_core.to_json(document)
+    if len(text) > allowed and (items := json_text.measure(text).commas) > allowed:
+        message = f"{items:,} items outside the units' values are over the limit of {allowed:,}."
+        raise Refusal([Fault(pointer(*at), f"{message} Send fewer.")], "limit_exceeded")
+
+
+def _dataset(document: Any, limits: Limits, at: Steps) -> Dataset:
+    units = document.get("units") if isinstance(document, dict) else None
+    faults: list[Fault] = []
+    if units and isinstance(units, list):
+        variables = document.get("variables")
+        width = len(variables) if isinstance(variables, list) else 0
+        data.enforce_size(len(units), width, limits, pointer(*at))
+        faults += _validate_units(document, limits, at)
+        document = {**document, "units": [{"id": "checked apart", "values": {}}]}
+    try:
+        request = _validate(document, DatasetRequest, limits, at)
+    except Refusal as refusal:
+        raise Refusal(refusal.faults + faults, refusal.code) from None
+    refuse(faults)
+    return data.from_request(request.model_copy(update={"units": units}), limits, pointer(*at))
+
+
+def _validate_units(document: dict[str, Any], limits: Limits, at: Steps) -> Iterator[Fault]:
+    """Replace the units by validated ones in place, which keeps one copy of them in memory."""
+    units, found = document["units"], 0
+    name = partial(_name_in_dataset, document, at)
+    for start in range(0, len(units), _BATCH):
+        batch = units[start : start + _BATCH]
+        for index, unit in enumerate(batch, start):
+            if isinstance(unit, dict) and (width := _width(unit)) > limits.max_variables:
+                limits.enforce("max_variables", width, "values", pointer(*at, "units", index))
+        try:
+            units[start : start + _BATCH] = _UNITS.validate_python(batch, strict=True)
+        except ValidationError as invalid:
+            errors = invalid.errors(include_url=False)
+            moved = [{**e, "loc": (start + int(e["loc"][0]), *e["loc"][1:])} for e in errors]
+            for fault in faults_of(moved, _UNITS.core_schema, (*at, "units"), name):
+                yield _with_remedy(fault)
+            if (found := found + len(errors)) >= MAX_FAULTS:
+                return
+
+
+def _width(unit: dict[str, Any]) -> int:
+    values = unit.get("values")
+    return max(len(unit) - 4, len(values) if isinstance(values, dict) else 0)
+
+
+def _with_remedy(fault: Fault) -> Fault:
+    if "/values/" not in fault.pointer:
+        return fault
+    return Fault(fault.pointer, f"{fault.message} Send null for a missing value.")
+
+
+def _name_in_dataset(document: Any, at: Steps, steps: Steps) -> str:
+    """Say which unit or variable a place belongs to, where the request lets that be known."""
+    with suppress(LookupError, TypeError, ValueError):
+        kind, index, _, *_ = steps[len(at) :]
+        noun, key = {"units": ("unit", "id"), "variables": ("variable", "name")}[str(kind)]
+        owner = document[kind][index][key]
+        if type(owner) in (str, int) and owner != "":
+            return f"{name_by_key(steps)} of {noun} '{str(owner)[:200]}'"
+    return name_by_key(steps)

@@ -1,0 +1,63 @@
+"""Parse a JSON body, after making sure from its punctuation alone that doing so is affordable."""
+
+from codecs import BOM_UTF8
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pydantic_core
+
+from hullmark.errors import Fault, Refusal
+from hullmark.limits import Limits
+
+# Room for what a request holds besides its units: variables, options, experts' judgments.
+SPARE_ITEMS = 50_000
+
+_NOT_PUNCTUATION = bytes(set(range(256)) - set(b'"[]{},'))
+_SLICE = 1 << 20
+
+
+@dataclass
+class Shape:
+    depth: int = 0
+    containers: int = 0
+    commas: int = 0
+
+
+def parse(body: bytes, limits: Limits) -> Any:
+    """NaN and infinities get through, for validation to refuse by unit and variable."""
+    shape = measure(body)
+    limits.enforce("max_json_depth", shape.depth, "levels of nesting", "")
+    # A unit is two objects, with a comma for each value and up to four more.
+    if shape.containers > 2 * limits.max_rows + SPARE_ITEMS:
+        limits.enforce("max_rows", shape.containers // 2, "rows (as estimated)", "")
+    if shape.commas > limits.max_cells + 4 * limits.max_rows + SPARE_ITEMS:
+        limits.enforce(
+            "max_cells", shape.commas - shape.containers // 2, "cells (as estimated)", ""
+        )
+    try:
+        return pydantic_core.from_json(body.removeprefix(BOM_UTF8), cache_strings="keys")
+    except ValueError as error:
+        message = f"The body is not valid JSON in UTF-8: {error}. Correct it there."
+        raise Refusal([Fault("", message)], "invalid_json") from None
+
+
+def measure(text: bytes) -> Shape:
+    """Count the brackets and commas that stand outside strings."""
+    if b"\\" in text:
+        text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    shape, level, in_string = Shape(), 0, False
+    for start in range(0, len(text), _SLICE):
+        marks = np.frombuffer(text[start : start + _SLICE].translate(None, _NOT_PUNCTUATION), "u1")
+        if not len(marks):
+            continue
+        quoted = np.logical_xor.accumulate(marks == ord('"')) ^ in_string
+        in_string, marks = bool(quoted[-1]), marks[~quoted]
+        opens = (marks == ord("[")) | (marks == ord("{"))
+        closes = (marks == ord("]")) | (marks == ord("}"))
+        levels = level + np.cumsum(opens.astype(np.int8) - closes, dtype=np.int32)
+        shape.depth = max(shape.depth, int(levels.max(initial=0)))
+        shape.containers += int(opens.sum())
+        shape.commas += int((marks == ord(",")).sum())
+        level += int(opens.sum()) - int(closes.sum())
+    return shape

@@ -1,0 +1,5 @@
+"""The front page and the report of a job."""
+
+from fastapi import APIRouter
+
+router = APIRouter()

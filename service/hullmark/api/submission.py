@@ -1,0 +1,59 @@
+"""Accept a job: check it, store it and queue it, or find the job that a retry refers to."""
+
+from anyio import to_thread
+
+from hullmark import logs
+from hullmark.api import intake
+from hullmark.api.problems import Problem, retry_after
+from hullmark.api.service import Service
+from hullmark.errors import Fault, Refusal
+from hullmark.jobs.queue import KeyTaken, NoSuchDataset, Plan, QueueFull, Submission
+from hullmark.store import datasets
+from hullmark.store.jobs import Job
+
+
+async def submit(
+    service: Service, workspace: str, body: bytes, idempotency_key: str | None = None
+) -> tuple[Job, bool]:
+    """`body` is that of `POST /v1/jobs`. Returns the job, and whether a retry found it."""
+    keyed = idempotency_key is not None
+    read = await service.offload(intake.read_job, body, service.limits, keyed, size=len(body))
+    try:
+        plan = read.plan or await _plan_stored(service, workspace, read)
+        request_id = logs.current().get("request_id")
+        asked = Submission(plan, read.dataset, read.label, idempotency_key, read.sha256, request_id)
+        limit = service.limits.max_queued_jobs
+        job, replayed = (
+            await to_thread.run_sync(service.queue.submit, workspace, asked, limit),
+            False,
+        )
+    except KeyTaken as taken:
+        job, replayed = _same_request(taken.job, read.sha256), True
+    except NoSuchDataset:
+        message = "There is no such dataset. GET /v1/datasets lists the ids."
+        raise Refusal([Fault("/dataset_id", message)], "unknown_dataset") from None
+    except QueueFull:
+        detail = (
+            f"This workspace is at its limit of {service.limits.max_queued_jobs:,} queued jobs. "
+            "Wait, cancel some, or have the operator raise HULLMARK_MAX_QUEUED_JOBS."
+        )
+        raise Problem(429, "queue_full", detail, headers=retry_after(5)) from None
+    logs.note(job_id=job.id)
+    return job, replayed
+
+
+async def _plan_stored(service: Service, workspace: str, read: intake.ReadJob) -> Plan:
+    packed = await service.read(datasets.load, workspace, str(read.dataset))
+    if packed is None:
+        raise NoSuchDataset
+    size = len(packed.content)
+    return await service.offload(
+        intake.plan_stored, read.options, packed, service.limits, size=size
+    )
+
+
+def _same_request(first: Job, sha256: str | None) -> Job:
+    if first.request_sha256 != sha256:
+        message = "This Idempotency-Key was used with another body. Give each request its own key."
+        raise Refusal([Fault("/header/idempotency-key", message)], "idempotency_key_reused")
+    return first

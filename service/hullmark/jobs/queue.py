@@ -1,0 +1,144 @@
+"""Putting work on the DBOS queue, in the transaction that stores it."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+from dbos import (
+    DBOSClient,
+    DBOSPortableJSONSerializer,
+    EnqueueOptions,
+    WorkflowSerializationFormat,
+)
+
+from hullmark.store import bell, datasets, jobs, tasks
+from hullmark.store.database import Database, lock
+from hullmark.store.datasets import PackedDataset
+from hullmark.store.jobs import Job
+from hullmark.store.tasks import Task
+
+# Queued work is addressed by these. Change one, and what an earlier build queued is stranded.
+APPLICATION = "hullmark"
+APPLICATION_VERSION = "1"
+WORKFLOW = "task.v1"
+QUICK, LONG = LANES = ("quick", "long")
+
+QUEUED_TOPIC = "queued"
+QUICK_SECONDS = 0.5
+# A job may be overtaken by shorter ones for this many times its own estimated length.
+_PATIENCE = 60
+_MAX_PATIENCE_SECONDS = 86_400
+_PRIORITY_EPOCH = 1_700_000_000  # Priorities are 32-bit.
+
+
+@dataclass(frozen=True)
+class Plan:
+    analysis: dict[str, Any]
+    estimated_seconds: float
+    part_count: int
+
+
+@dataclass(frozen=True)
+class Submission:
+    plan: Plan
+    dataset: PackedDataset | str | None
+    """Data to store with the job, or the id of a stored dataset."""
+    label: str | None = None
+    idempotency_key: str | None = None
+    request_sha256: str | None = None
+    request_id: str | None = None
+
+
+class QueueFull(Exception):
+    """The workspace has as many jobs waiting as it may."""
+
+
+class NoSuchDataset(Exception):
+    """The dataset was deleted after the job was checked against it."""
+
+
+class KeyTaken(Exception):
+    """The idempotency key belongs to an earlier job."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+
+class Queue:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._client = DBOSClient(
+            system_database_engine=database.engine,
+            serializer=DBOSPortableJSONSerializer(),
+            application_name=APPLICATION,
+            retry_connection_errors=False,
+            lazy=True,
+        )
+
+    def submit(self, workspace: str, submission: Submission, max_queued: int) -> Job:
+        """Store the job, its data and its queue entries, or raise and store nothing."""
+        plan = submission.plan
+        quick = plan.estimated_seconds <= QUICK_SECONDS
+        patience = min(_PATIENCE * plan.estimated_seconds, _MAX_PATIENCE_SECONDS)
+        with self._database.write() as connection:
+            dataset_id = _dataset_id(connection, workspace, submission.dataset)
+            _admit(connection, workspace, submission.idempotency_key, max_queued)
+            job = jobs.add(
+                connection,
+                workspace=workspace,
+                dataset_id=dataset_id,
+                method=plan.analysis["method"],
+                analysis=plan.analysis,
+                label=submission.label,
+                lane=QUICK if quick else LONG,
+                priority=int(time.time() - _PRIORITY_EPOCH + patience),
+                idempotency_key=submission.idempotency_key,
+                request_sha256=submission.request_sha256,
+                request_id=submission.request_id,
+            )
+            ready = tasks.add(connection, job.id, 0 if quick else plan.part_count)
+            self.enqueue(connection, job, ready)
+        return job
+
+    def enqueue(self, connection: sa.Connection, job: Job, ready: list[Task]) -> None:
+        for task in ready:
+            options: EnqueueOptions = {
+                "workflow_name": WORKFLOW,
+                "workflow_id": f"{task.job_id}/{task.part}",
+                "app_version": APPLICATION_VERSION,
+                "serialization_type": WorkflowSerializationFormat.PORTABLE,
+                "queue_name": job.lane,
+                "queue_partition_key": job.workspace,
+                "priority": job.priority,
+            }
+            self._client.enqueue_in_transaction(connection, options, job.id, task.part, job.lane)
+        bell.ring(connection, QUEUED_TOPIC, job.lane)
+
+    def register_lanes(self, poll_seconds: float) -> None:
+        """Each workspace is a partition, and DBOS picks among partitions at random."""
+        for lane in LANES:
+            self._client.register_queue(
+                lane,
+                worker_concurrency=1,
+                partition_worker_concurrency=1,
+                polling_interval_sec=poll_seconds,
+            )
+
+
+def _dataset_id(
+    connection: sa.Connection, workspace: str, dataset: PackedDataset | str | None
+) -> str | None:
+    if isinstance(dataset, PackedDataset):
+        return datasets.add(connection, workspace, dataset, inline=True).id
+    if dataset is not None and not datasets.hold(connection, workspace, dataset):
+        raise NoSuchDataset
+    return dataset
+
+
+def _admit(connection: sa.Connection, workspace: str, key: str | None, max_queued: int) -> None:
+    lock(connection, f"submit {workspace}")
+    if key is not None and (first := jobs.find_by_key(connection, workspace, key)):
+        raise KeyTaken(first)
+    if jobs.count_queued(connection, workspace) >= max_queued:
+        raise QueueFull

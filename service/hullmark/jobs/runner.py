@@ -1,0 +1,201 @@
+"""See one task through to its end, whatever becomes of the solver process or the database."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from hullmark import logs
+from hullmark.errors import Refusal
+from hullmark.jobs import compute
+from hullmark.jobs.child import WATCH_SECONDS, Child, ChildDied, ChildFailed
+from hullmark.jobs.queue import Queue
+from hullmark.store import datasets, jobs, results, tasks
+from hullmark.store.database import Database, StorageFull, StorageUnavailable
+from hullmark.store.jobs import Job
+from hullmark.store.tasks import WHOLE, Task
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+MAX_TRIES = 3
+_RETRY_SECONDS = 1.0
+# A longer gap between two looks at the solver means that this process stood still.
+_LONGEST_COUNTED_GAP = 5 * WATCH_SECONDS
+
+
+class _Unwanted(Exception):
+    """The job was cancelled or deleted, or another worker has done the task."""
+
+
+class _Failure(Exception):
+    def __init__(self, code: str, message: str, errors: list[Any] | None = None) -> None:
+        self.error = {"code": code, "message": message, "errors": errors or []}
+
+
+@dataclass
+class _Stopwatch:
+    seconds: float = 0.0
+    _last: float = field(default_factory=time.monotonic)
+
+    def lap(self, counts: bool = True) -> float:
+        gap, self._last = time.monotonic() - self._last, time.monotonic()
+        self.seconds += min(gap, _LONGEST_COUNTED_GAP) if counts else 0.0
+        return self.seconds
+
+
+@dataclass
+class Runner:
+    database: Database
+    queue: Queue
+    solver: Child
+    max_seconds: float
+    trying: Task | None = None
+    """The task that has a try counted against it just now."""
+
+    def run(self, task: Task) -> None:
+        """Returns only when the task needs no more work, for that takes it off the queue."""
+        with logs.context(job_id=task.job_id, part=None if task.part == WHOLE else task.part):
+            try:
+                self._try_until_done(task)
+            except _Unwanted:
+                log.info("Task stopped: it is no longer wanted")
+            except Exception as error:
+                self._fail(task, _error_of(error))
+            finally:
+                self.trying = None
+
+    def _try_until_done(self, task: Task) -> None:
+        death = "its worker was lost"
+        while begun := self._write(lambda connection: tasks.begin(connection, task)):
+            job, tries = begun
+            self.trying = task
+            logs.note(request_id=job.request_id, workspace=job.workspace, method=job.method)
+            if tries > MAX_TRIES:
+                raise _Failure(
+                    "crashed",
+                    f"The job was tried {MAX_TRIES} times and its process died each time (last: "
+                    f"{death}). It may need more memory than the workers have: make it smaller.",
+                )
+            log.info("Task started, try %d", tries)
+            try:
+                return self._try(job, task)
+            except ChildDied as died:
+                death = str(died)
+                log.warning("The solver process died: %s", death)
+        return None
+
+    def _try(self, job: Job, task: Task) -> None:
+        dataset, parts = self._patiently(lambda: self._inputs(job, task))
+        clock = _Stopwatch()
+
+        def watch(progress: float | None) -> None:
+            self._report(task, progress or 0.0, clock.lap(counts=progress is not None))
+
+        if task.part == WHOLE:
+            result = self.solver.call(compute.whole, job.analysis, dataset, parts, watch=watch)
+            stored = self._store(lambda connection: _succeed(connection, job, result))
+        else:
+            output = self.solver.call(compute.part, job.analysis, dataset, task.part, watch=watch)
+            seconds = clock.lap()
+            stored = self._store(lambda c: self._finish_part(c, job, task, output, seconds))
+        if not stored:
+            raise _Unwanted
+        log.info("Job succeeded" if task.part == WHOLE else "Part finished")
+
+    def _inputs(self, job: Job, task: Task) -> tuple[datasets.PackedDataset | None, list[bytes]]:
+        with self.database.read() as connection:
+            parts = tasks.outputs(connection, job.id) if task.part == WHOLE else []
+            if job.dataset_id is None:
+                return None, parts
+            dataset = datasets.load(connection, job.workspace, job.dataset_id)
+        if dataset is None or None in parts:
+            raise _Unwanted
+        return dataset, parts
+
+    def _report(self, task: Task, progress: float, seconds: float) -> None:
+        try:
+            with self.database.write() as connection:
+                spent = tasks.report(connection, task, progress, seconds)
+        except StorageUnavailable:
+            spent = seconds
+        if spent is None:
+            raise _Unwanted
+        self._check_time(spent)
+
+    def _finish_part(
+        self, connection: sa.Connection, job: Job, task: Task, output: bytes, seconds: float
+    ) -> bool:
+        finished = tasks.finish_part(connection, task, output, seconds)
+        if finished is None:
+            return False
+        spent, was_last = finished
+        self._check_time(spent)
+        if was_last:
+            self.queue.enqueue(connection, job, [Task(job.id, WHOLE)])
+        return True
+
+    def _check_time(self, spent: float) -> None:
+        if spent > self.max_seconds:
+            raise _Failure(
+                "time_limit",
+                f"The job was stopped at the limit of {self.max_seconds:g} seconds of computing. "
+                "Make it smaller, or have the operator raise HULLMARK_MAX_JOB_SECONDS.",
+            )
+
+    def _fail(self, task: Task, error: dict[str, Any]) -> None:
+        if self._write(lambda connection: jobs.end(connection, task.job_id, "failed", error=error)):
+            log.warning("Job failed: %s", error["code"])
+
+    def _store(self, change: Callable[[sa.Connection], bool]) -> bool:
+        try:
+            return self._write(change, give_up_on=StorageFull)
+        except StorageFull:
+            raise _Failure(
+                "storage_full",
+                "The database's disk has no room for the result, so none of it was kept. "
+                "Have the operator free some space, then submit the job again.",
+            ) from None
+
+    def _write(
+        self, change: Callable[[sa.Connection], T], give_up_on: type[Exception] | None = None
+    ) -> T:
+        def transaction() -> T:
+            with self.database.write() as connection:
+                return change(connection)
+
+        return self._patiently(transaction, give_up_on)
+
+    def _patiently(self, action: Callable[[], T], give_up_on: type[Exception] | None = None) -> T:
+        while True:
+            try:
+                return action()
+            except StorageUnavailable as trouble:
+                if type(trouble) is give_up_on:
+                    raise
+                log.warning("Waiting for the database: %s", trouble)
+                time.sleep(_RETRY_SECONDS)
+
+
+def _succeed(connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:
+    first = jobs.end(connection, job.id, "succeeded", progress=1.0, result=result.head)
+    if first:
+        results.add(connection, job.id, result)
+    return first
+
+
+def _error_of(error: Exception) -> dict[str, Any]:
+    if isinstance(error, _Failure):
+        return error.error
+    if isinstance(error, Refusal):
+        return _Failure(error.code, str(error), [asdict(fault) for fault in error.faults]).error
+    if isinstance(error, ChildFailed) and str(error).endswith("MemoryError"):
+        message = "The job needs more memory than the workers have. Make it smaller."
+        return _Failure("out_of_memory", message).error
+    if not isinstance(error, ChildFailed):
+        log.error("The task failed", exc_info=error)
+    message = "Hullmark met a fault of its own. The operator's log has it under this job's id."
+    return _Failure("internal_error", message).error

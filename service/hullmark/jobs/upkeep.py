@@ -1,0 +1,106 @@
+"""What every worker does on the side: show that it lives, stand in for the dead, and tidy up."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from datetime import timedelta
+
+from dbos import DBOS
+
+from hullmark.jobs.queue import LANES
+from hullmark.settings import Settings
+from hullmark.store import datasets, jobs, tasks, workers
+from hullmark.store.database import Database, StorageUnavailable, now, storage_errors
+
+log = logging.getLogger(__name__)
+
+_TIDY_SECONDS = 60.0
+_PRUNE_BATCH = 500
+
+
+class Upkeep:
+    def __init__(
+        self, database: Database, settings: Settings, worker_id: str, look: Callable[[str], None]
+    ) -> None:
+        self._database = database
+        self._worker_id = worker_id
+        self._look = look
+        self._timeout = settings.worker_timeout_seconds
+        self._retention_days = settings.retention_days
+        self._stopped = threading.Event()
+        self._beating = threading.Lock()
+        self._last_beat = time.monotonic()
+        self._judge_from = 0.0
+
+    def start(self) -> None:
+        pulse = min(1.0, self._timeout / 8)
+        chores = {self.beat: pulse, self._rescue: pulse, self._tidy: _TIDY_SECONDS}
+        for chore, seconds in chores.items():
+            threading.Thread(target=self._repeat, args=(chore, seconds), daemon=True).start()
+
+    def stop(self) -> None:
+        """No heartbeat is written after this returns."""
+        with self._beating:
+            self._stopped.set()
+
+    def beat(self) -> None:
+        with self._beating:
+            if self._stopped.is_set():
+                return
+            with self._database.write() as connection:
+                workers.beat(connection, self._worker_id)
+        if self._out_of_touch():
+            # What silenced this worker may have silenced the rest. Give them time to show up.
+            self._judge_from = time.monotonic() + self._timeout
+        self._last_beat = time.monotonic()
+
+    def _out_of_touch(self) -> bool:
+        return time.monotonic() - self._last_beat > self._timeout / 2
+
+    def _rescue(self) -> None:
+        """Requeue the tasks that silent workers hold."""
+        with self._database.read() as connection:
+            if not tasks.any_open(connection):
+                return
+        held = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
+        with self._database.read() as connection:
+            alive = workers.alive(connection, self._timeout)
+        lost = {w.executor_id for w in held if w.executor_id} - alive - {self._worker_id}
+        if lost and not self._out_of_touch() and time.monotonic() >= self._judge_from:
+            requeued = DBOS.recover_workflows(sorted(lost))
+            log.warning("Requeued %d task(s) of %s", len(requeued), ", ".join(sorted(lost)))
+            for lane in LANES:
+                self._look(lane)
+
+    def _tidy(self) -> None:
+        while done := DBOS.list_workflows(
+            status="SUCCESS", limit=_PRUNE_BATCH, load_input=False, load_output=False
+        ):
+            DBOS.delete_workflows([workflow.workflow_id for workflow in done])
+            if len(done) < _PRUNE_BATCH:
+                break
+        with self._database.write() as connection:
+            workers.forget_silent(connection, self._timeout + _TIDY_SECONDS)
+        if self._retention_days is not None:
+            expire(self._database, timedelta(days=self._retention_days))
+
+    def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        while not self._stopped.is_set():
+            try:
+                with storage_errors():
+                    chore()
+            except StorageUnavailable as trouble:
+                log.debug("Upkeep waits for the database: %s", trouble)
+            except Exception:
+                log.exception("Upkeep failed")
+            self._stopped.wait(seconds)
+
+
+def expire(database: Database, age: timedelta) -> None:
+    """Delete jobs that ended this long ago, then datasets as old that no job uses."""
+    for delete_some in (jobs.delete_one_ended_before, datasets.delete_unused_before):
+        deleted: int = 1
+        while deleted:
+            with database.write() as connection:
+                deleted = delete_some(connection, now(connection) - age)

@@ -1,0 +1,164 @@
+"""A worker: one DBOS executor that runs a task from each lane at a time, in solver processes."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowSerializationFormat
+
+from hullmark import logs
+from hullmark.jobs import queue
+from hullmark.jobs.child import Child, follow_parent
+from hullmark.jobs.runner import Runner
+from hullmark.jobs.upkeep import Upkeep
+from hullmark.settings import Settings
+from hullmark.store import bell, tasks, workers
+from hullmark.store.database import Database, StorageUnavailable
+from hullmark.store.tasks import Task
+
+log = logging.getLogger("hullmark.jobs.worker")
+
+# Solvers give way to the API, and long jobs to quick ones.
+_NICENESS = {queue.QUICK: 2, queue.LONG: 10}
+_POLL_SECONDS = 1.0
+# DBOS frees a lane a moment after its task returns, and a look can lose a race to another worker.
+_PAUSES_BETWEEN_LOOKS = (0.004, 0.004, 0.008, 0.016, 0.032, 0.064, 0.128, 0.256)
+
+
+class Lane:
+    """Runs a queue's tasks, and has DBOS look for the next one sooner than it would poll."""
+
+    def __init__(self, name: str, runner: Runner) -> None:
+        self.name = name
+        self.runner = runner
+        self.busy = threading.Lock()
+        self.worth_a_look = threading.Event()
+
+    def run(self, task: Task) -> None:
+        with self.busy:
+            self.runner.run(task)
+            if self.name == queue.QUICK:
+                self.runner.solver.start()
+        self.worth_a_look.set()
+
+    def keep_looking(self) -> None:
+        while self.worth_a_look.wait():
+            self.worth_a_look.clear()
+            for pause in _PAUSES_BETWEEN_LOOKS:
+                if self.busy.locked():
+                    break
+                with suppress(Exception):  # DBOS refuses once it is shutting down.
+                    DBOS.wake_queue(self.name)
+                if self.worth_a_look.wait(pause):
+                    break
+
+
+_lanes: dict[str, Lane] = {}
+
+
+@DBOS.workflow(
+    name=queue.WORKFLOW,
+    serialization_type=WorkflowSerializationFormat.PORTABLE,
+    max_recovery_attempts=None,  # The runner counts tries, and leaves out those handed back.
+)
+def task_workflow(job_id: str, part: int, lane: str) -> None:
+    _run_task(job_id, part, lane)
+
+
+@DBOS.step(name="run")
+def _run_task(job_id: str, part: int, lane: str) -> None:
+    _lanes[lane].run(Task(job_id, part))
+
+
+def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
+    database = Database(settings.url, connections=2)
+    sender = queue.Queue(database)
+    for name in queue.LANES:
+        solver = Child(f"solver-{name}", "hullmark.analyses.engine", _NICENESS[name])
+        _lanes[name] = Lane(name, Runner(database, sender, solver, settings.max_job_seconds))
+    _lanes[queue.QUICK].runner.solver.start()
+    upkeep = Upkeep(database, settings, worker_id, _look)
+    upkeep.beat()
+    sender.register_lanes(_POLL_SECONDS)
+    _launch_dbos(database, worker_id)
+    upkeep.start()
+    bell.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
+    for lane in _lanes.values():
+        threading.Thread(target=lane.keep_looking, name=lane.name, daemon=True).start()
+        lane.worth_a_look.set()
+    log.info("Worker %s is ready", worker_id)
+    stop.wait()
+    _drain(settings.drain_seconds)
+    upkeep.stop()
+    _hand_back(database, worker_id)
+
+
+def _look(lane: str) -> None:
+    if lane in _lanes:
+        _lanes[lane].worth_a_look.set()
+
+
+def _launch_dbos(database: Database, worker_id: str) -> None:
+    DBOS(
+        config={
+            "name": queue.APPLICATION,
+            "application_version": queue.APPLICATION_VERSION,
+            "executor_id": worker_id,
+            "system_database_url": database.url.render_as_string(hide_password=False),
+            "system_database_engine": database.engine,
+            "serializer": DBOSPortableJSONSerializer(),
+            "run_migrations": False,
+            "use_listen_notify": False,
+            "enable_otlp": False,
+            "log_level": "WARNING",
+        }
+    )
+    DBOS.listen_queues(queue.LANES)
+    DBOS.launch()
+
+
+def _drain(seconds: float) -> None:
+    """Take no more tasks, and give those in hand some time to finish."""
+    deadline = time.monotonic() + seconds
+    patience = {"workflow_completion_timeout_sec": int(seconds) + 60}
+    threading.Thread(target=DBOS.destroy, kwargs=patience, daemon=True).start()
+    for lane in _lanes.values():
+        lane.busy.acquire(timeout=max(0.0, deadline - time.monotonic()))
+
+
+def _hand_back(database: Database, worker_id: str) -> None:
+    """Once this worker's row is gone, the next worker to look requeues what it held."""
+    with suppress(StorageUnavailable), database.write() as connection:
+        for lane in _lanes.values():
+            if task := lane.runner.trying:
+                tasks.give_back(connection, task)
+                with logs.context(job_id=task.job_id):
+                    log.info("Task handed back")
+        workers.forget(connection, worker_id)
+
+
+def main(parent_pid: str, worker_id: str) -> None:
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    follow_parent(int(parent_pid), signal.SIGTERM)
+    settings = Settings()
+    logs.configure(settings.log_level)
+    try:
+        work(worker_id, settings, stop)
+    except StorageUnavailable as trouble:
+        log.warning("The worker cannot start without the database: %s", trouble)
+        os._exit(1)
+    except Exception:
+        log.exception("The worker failed")
+        os._exit(1)
+    # A task handed back must never return, or DBOS would record it as done.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

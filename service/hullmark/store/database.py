@@ -1,0 +1,156 @@
+"""Connections to SQLite or Postgres, and what to raise when storage fails."""
+
+import json
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from hullmark.logs import without_secrets
+from hullmark.store import bell
+
+_SQLITE_AWAY = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_LOCKED,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_PROTOCOL,
+    sqlite3.SQLITE_NOTADB,
+}
+# An exhausted quota shows as a failed write.
+_SQLITE_FULL = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE}
+_POSTGRES_FULL = "53100"
+# Connection, transaction state (a standby), deadlock, resources, shutdown and system errors.
+_POSTGRES_AWAY = ("08", "25", "40", "53", "55", "57", "58")
+_POSTGRES_DEFAULTS = {
+    "application_name": "hullmark",
+    "client_encoding": "utf8",
+    "connect_timeout": "3",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+    "tcp_user_timeout": "15000",
+}
+
+
+class StorageUnavailable(Exception):
+    """The database cannot be used just now. Trying again later may work."""
+
+
+class StorageFull(StorageUnavailable):
+    """The database's disk has no room."""
+
+
+class Database:
+    def __init__(self, url: sa.URL, connections: int = 8) -> None:
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.url = url if self.is_sqlite else url.set(query={**_POSTGRES_DEFAULTS, **url.query})
+        self.engine = sa.create_engine(
+            self.url,
+            pool_size=connections,
+            max_overflow=50 if self.is_sqlite else connections + 4,
+            pool_timeout=10,
+            pool_pre_ping=not self.is_sqlite,
+            hide_parameters=True,
+            json_serializer=partial(json.dumps, separators=(",", ":")),
+        )
+        sa.event.listen(self.engine, "connect", _tune_sqlite if self.is_sqlite else _tune_postgres)
+        # SQLite's writers wait by sleeping. Threads of one process take turns more quickly here.
+        self._turn: AbstractContextManager[Any] = (
+            threading.Lock() if self.is_sqlite else nullcontext()
+        )
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        """Keep it short: to stream, read each batch in a block of its own."""
+        with storage_errors(), self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[sa.Connection]:
+        """One transaction. What was rung on the bell inside it is heard once it commits."""
+        with self._turn, storage_errors(), self.engine.begin() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            messages = bell.collect(connection)
+            yield connection
+        bell.deliver(self.url, messages)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def now(connection: sa.Connection) -> Any:
+    """The time on the database's clock, so that machines need not agree on it."""
+    if connection.dialect.name == "sqlite":
+        return datetime.now(UTC)
+    return sa.func.clock_timestamp(type_=sa.DateTime(timezone=True))
+
+
+def lock(connection: sa.Connection, name: str) -> None:
+    """Keep out other writers who ask for this name, until the transaction ends."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+
+
+def upsert(
+    connection: sa.Connection, table: sa.Table, row: dict[str, Any], change: dict[str, Any]
+) -> None:
+    """Insert `row`, or apply `change` to the row with its primary key."""
+    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
+    insert = dialect.insert(table).values(row)
+    connection.execute(insert.on_conflict_do_update(index_elements=table.primary_key, set_=change))
+
+
+@contextmanager
+def storage_errors() -> Iterator[None]:
+    """Turn the drivers' many ways of saying "not now" into `StorageUnavailable`."""
+    try:
+        yield
+    except sa.exc.TimeoutError:
+        raise StorageUnavailable("every connection is in use") from None
+    except Exception as error:
+        cause = getattr(error, "orig", None) or error
+        if kind := _kind_of(cause):
+            raise kind(without_secrets(str(cause).partition("\n")[0])) from None
+        raise
+
+
+def _kind_of(error: BaseException) -> type[StorageUnavailable] | None:
+    if isinstance(error, sqlite3.Error):
+        code = getattr(error, "sqlite_errorcode", 0)
+        if code in _SQLITE_FULL:
+            return StorageFull
+        return StorageUnavailable if code & 0xFF in _SQLITE_AWAY else None
+    state = getattr(error, "sqlstate", "")
+    if state is None:
+        # The server said nothing, so the error is psycopg's own.
+        kinds = {kind.__name__ for kind in type(error).__mro__}
+        return StorageUnavailable if kinds & {"OperationalError", "InterfaceError"} else None
+    if state == _POSTGRES_FULL:
+        return StorageFull
+    return StorageUnavailable if state.startswith(_POSTGRES_AWAY) else None
+
+
+def _tune_sqlite(connection: Any, _: object) -> None:
+    connection.isolation_level = "IMMEDIATE"
+    for pragma in (
+        "busy_timeout=30000",
+        "foreign_keys=ON",
+        "synchronous=FULL",
+        f"journal_size_limit={64 << 20}",
+    ):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _tune_postgres(connection: Any, _: object) -> None:
+    # A frozen process must not hold its locks for good.
+    connection.execute("SET idle_in_transaction_session_timeout = '15s'")
+    connection.commit()

@@ -1,0 +1,137 @@
+"""Stored datasets. The units travel packed, so only a process that computes has to unpack them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import orjson
+import sqlalchemy as sa
+
+from hullmark.analyses.dataset import Dataset, Variable
+from hullmark.analyses.results import Notice
+from hullmark.store.database import now
+from hullmark.store.ids import new_id
+from hullmark.store.tables import datasets, jobs
+
+
+@dataclass(frozen=True)
+class PackedDataset:
+    name: str | None
+    unit_count: int
+    sha256: str
+    variables: list[dict[str, Any]]
+    warnings: list[dict[str, Any]]
+    content: bytes
+    """The values as little-endian doubles, row by row, then `[ids, periods, groups]` as JSON."""
+
+
+@dataclass(frozen=True)
+class StoredDataset:
+    """All but the units."""
+
+    id: str
+    name: str | None
+    inline: bool
+    unit_count: int
+    sha256: str
+    created_at: datetime
+    variables: list[dict[str, Any]]
+    warnings: list[dict[str, Any]]
+
+
+class DatasetInUse(Exception):
+    def __init__(self, job_count: int) -> None:
+        self.job_count = job_count
+
+
+_STORED = [datasets.c[field.name] for field in fields(StoredDataset)]
+_PACKED = [datasets.c[field.name] for field in fields(PackedDataset)]
+_UNUSED = ~sa.exists().where(jobs.c.dataset_id == datasets.c.id)
+
+
+def pack(dataset: Dataset, warnings: Sequence[Notice] = ()) -> PackedDataset:
+    keys = orjson.dumps([dataset.ids, dataset.periods, dataset.groups])
+    return PackedDataset(
+        name=dataset.name,
+        unit_count=len(dataset),
+        sha256=dataset.sha256,
+        variables=[variable.model_dump(mode="json") for variable in dataset.variables],
+        warnings=[notice.model_dump(mode="json") for notice in warnings],
+        content=dataset.values.astype("<f8", copy=False).tobytes() + keys,
+    )
+
+
+def unpack(packed: PackedDataset) -> Dataset:
+    variables = [Variable.model_validate(variable) for variable in packed.variables]
+    values = np.frombuffer(packed.content, "<f8", packed.unit_count * len(variables))
+    ids, periods, groups = orjson.loads(memoryview(packed.content)[values.nbytes :])
+    table = values.reshape(packed.unit_count, len(variables)).astype(float)
+    return Dataset(packed.name, variables, ids, periods, groups, table)
+
+
+def add(
+    connection: sa.Connection, workspace: str, packed: PackedDataset, inline: bool = False
+) -> StoredDataset:
+    """`inline` marks one that came inside a job's request. It goes with its last job."""
+    row = {**vars(packed), "id": new_id(), "workspace": workspace, "inline": inline}
+    insert = datasets.insert().values(created_at=now(connection)).returning(*_STORED)
+    return StoredDataset(*connection.execute(insert, row).one())
+
+
+def find(connection: sa.Connection, workspace: str, dataset_id: str) -> StoredDataset | None:
+    row = connection.execute(sa.select(*_STORED).where(_is(workspace, dataset_id))).first()
+    return StoredDataset(*row) if row else None
+
+
+def load(connection: sa.Connection, workspace: str, dataset_id: str) -> PackedDataset | None:
+    row = connection.execute(sa.select(*_PACKED).where(_is(workspace, dataset_id))).first()
+    return PackedDataset(*row) if row else None
+
+
+def hold(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:
+    """Whether it exists. If so, nobody can delete it before this transaction ends."""
+    query = sa.select(datasets.c.id).where(_is(workspace, dataset_id))
+    return connection.scalar(query.with_for_update(read=True, key_share=True)) is not None
+
+
+def newest(
+    connection: sa.Connection, workspace: str, limit: int, before: str | None = None
+) -> list[StoredDataset]:
+    query = sa.select(*_STORED).where(datasets.c.workspace == workspace)
+    if before is not None:
+        query = query.where(datasets.c.id < before)
+    rows = connection.execute(query.order_by(datasets.c.id.desc()).limit(limit))
+    return [StoredDataset(*row) for row in rows]
+
+
+def delete(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:
+    """Whether it existed. Raises `DatasetInUse`."""
+    if not _lock(connection, _is(workspace, dataset_id)):
+        return False
+    if users := connection.scalar(
+        sa.select(sa.func.count()).where(jobs.c.dataset_id == dataset_id)
+    ):
+        raise DatasetInUse(users)
+    connection.execute(datasets.delete().where(datasets.c.id == dataset_id))
+    return True
+
+
+def delete_unused(connection: sa.Connection, which: sa.ColumnElement[bool]) -> int:
+    """Delete up to 100 of the datasets that meet the condition and have no job."""
+    locked = _lock(connection, which)
+    return connection.execute(datasets.delete().where(datasets.c.id.in_(locked), _UNUSED)).rowcount
+
+
+def delete_unused_before(connection: sa.Connection, moment: Any) -> int:
+    return delete_unused(connection, (datasets.c.created_at < moment) & _UNUSED)
+
+
+def _lock(connection: sa.Connection, which: sa.ColumnElement[bool]) -> Sequence[str]:
+    query = sa.select(datasets.c.id).where(which).order_by(datasets.c.id).limit(100)
+    return connection.scalars(query.with_for_update()).all()
+
+
+def _is(workspace: str, dataset_id: str) -> sa.ColumnElement[bool]:
+    return (datasets.c.id == dataset_id) & (datasets.c.workspace == workspace)

@@ -1,0 +1,138 @@
+"""Jobs' rows. A job ends once: `end` is the only way out of `queued` and `running`."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from hullmark.store import bell, datasets, statistics, tables
+from hullmark.store.database import now
+from hullmark.store.ids import new_id
+from hullmark.store.tables import jobs, tasks
+
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+ENDED_TOPIC = "ended"
+IS_ACTIVE = (jobs.c.status == "queued") | (jobs.c.status == "running")
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    workspace: str
+    dataset_id: str | None
+    method: str
+    label: str | None
+    status: JobStatus
+    progress: float
+    lane: str
+    priority: int
+    request_sha256: str | None
+    request_id: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    analysis: dict[str, Any]
+    """The prepared options; `engine.parse` reads them."""
+    error: dict[str, Any] | None
+    result: dict[str, Any] | None = None
+    """`PackedResult.head`. Lists leave it out."""
+
+    @property
+    def ended(self) -> bool:
+        return self.status not in ("queued", "running")
+
+    @property
+    def table_sizes(self) -> dict[str, int]:
+        """The result's tables in order, each with its number of rows."""
+        return dict(self.result["tables"]) if self.result else {}
+
+
+COLUMNS = [jobs.c[field.name] for field in fields(Job)]
+
+_IN_WORKSPACE = sa.select(*COLUMNS).where(jobs.c.workspace == sa.bindparam("workspace"))
+_BY_ID = _IN_WORKSPACE.where(jobs.c.id == sa.bindparam("id"))
+_BY_KEY = _IN_WORKSPACE.where(jobs.c.idempotency_key == sa.bindparam("key"))
+_QUEUED = sa.select(sa.func.count()).where(
+    jobs.c.status == "queued", jobs.c.workspace == sa.bindparam("workspace")
+)
+
+
+def add(connection: sa.Connection, **columns: Any) -> Job:
+    insert = jobs.insert().values(created_at=now(connection)).returning(*COLUMNS)
+    row = {**columns, "id": new_id(), "status": "queued", "progress": 0.0}
+    return Job(*connection.execute(insert, row).one())
+
+
+def find(connection: sa.Connection, workspace: str, job_id: str) -> Job | None:
+    row = connection.execute(_BY_ID, {"workspace": workspace, "id": job_id}).first()
+    return Job(*row) if row else None
+
+
+def find_by_key(connection: sa.Connection, workspace: str, idempotency_key: str) -> Job | None:
+    row = connection.execute(_BY_KEY, {"workspace": workspace, "key": idempotency_key}).first()
+    return Job(*row) if row else None
+
+
+def count_queued(connection: sa.Connection, workspace: str) -> int:
+    return connection.scalar(_QUEUED, {"workspace": workspace}) or 0
+
+
+def newest(
+    connection: sa.Connection,
+    /,
+    workspace: str,
+    limit: int,
+    before: str | None = None,
+    **equal: str | None,
+) -> list[Job]:
+    """Without their results. `equal` gives columns' values; None stands for any."""
+    query = sa.select(*COLUMNS[:-1]).where(
+        jobs.c.workspace == workspace,
+        *(jobs.c[name] == value for name, value in equal.items() if value is not None),
+    )
+    if before is not None:
+        query = query.where(jobs.c.id < before)
+    return [Job(*row) for row in connection.execute(query.order_by(jobs.c.id.desc()).limit(limit))]
+
+
+def end(connection: sa.Connection, /, job_id: str, status: JobStatus, **columns: Any) -> bool:
+    """False, with nothing changed, if the job has already ended or is gone."""
+    update = jobs.update().where(jobs.c.id == job_id, IS_ACTIVE)
+    row = connection.execute(
+        update.values(status=status, finished_at=now(connection), **columns).returning(
+            jobs.c.method, jobs.c.started_at, jobs.c.finished_at
+        )
+    ).first()
+    if row is None:
+        return False
+    connection.execute(tasks.delete().where(tasks.c.job_id == job_id))
+    seconds = (row.finished_at - (row.started_at or row.finished_at)).total_seconds()
+    code = columns["error"]["code"] if "error" in columns else ""
+    statistics.tally(connection, row.method, status, code, seconds)
+    bell.ring(connection, ENDED_TOPIC, job_id)
+    return True
+
+
+def delete(connection: sa.Connection, workspace: str, job_id: str) -> bool:
+    """Remove a job in any state, with its result. Whether it existed."""
+    if find(connection, workspace, job_id) is None:
+        return False
+    end(connection, job_id, "cancelled")
+    return _delete(connection, job_id)
+
+
+def delete_one_ended_before(connection: sa.Connection, moment: Any) -> bool:
+    job_id = connection.scalar(sa.select(jobs.c.id).where(jobs.c.finished_at < moment).limit(1))
+    return job_id is not None and _delete(connection, job_id)
+
+
+def _delete(connection: sa.Connection, job_id: str) -> bool:
+    gone = connection.execute(
+        jobs.delete().where(jobs.c.id == job_id).returning(jobs.c.dataset_id)
+    ).first()
+    if gone and gone.dataset_id:
+        came_with_a_job = (tables.datasets.c.id == gone.dataset_id) & tables.datasets.c.inline
+        datasets.delete_unused(connection, came_with_a_job)
+    return gone is not None

@@ -1,0 +1,106 @@
+"""The pieces of work behind a job, and how often each has been tried.
+
+Two workers may hold one task for a while, as when one was frozen. They compute the same numbers,
+and only the first to finish is recorded. Every change locks the job's row before any other.
+"""
+
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from hullmark.store import jobs as job_store
+from hullmark.store.database import now
+from hullmark.store.jobs import IS_ACTIVE, Job
+from hullmark.store.tables import jobs, tasks
+
+WHOLE = -1
+"""The `part` of the task that gives the result. It is queued once all other parts are done."""
+
+
+@dataclass(frozen=True)
+class Task:
+    job_id: str
+    part: int
+
+
+def add(connection: sa.Connection, job_id: str, part_count: int) -> list[Task]:
+    """Record a new job's tasks. Returns those that can start now."""
+    fresh = {"job_id": job_id, "tries": 0, "seconds": 0.0, "progress": 0.0}
+    parts = range(part_count)
+    connection.execute(tasks.insert(), [{**fresh, "part": part} for part in (WHOLE, *parts)])
+    return [Task(job_id, part) for part in parts or [WHOLE]]
+
+
+def begin(connection: sa.Connection, task: Task) -> tuple[Job, int] | None:
+    """Count a try. Returns the job and the number of this try, or None if nothing is left to do."""
+    started = sa.func.coalesce(jobs.c.started_at, now(connection))
+    start = jobs.update().where(jobs.c.id == task.job_id, IS_ACTIVE)
+    job = connection.execute(
+        start.values(status="running", started_at=started).returning(*job_store.COLUMNS)
+    ).first()
+    if job is None:
+        return None
+    again = _update_open(task).values(tries=tasks.c.tries + 1, seconds=0.0)
+    tries = connection.scalar(again.returning(tasks.c.tries))
+    return None if tries is None else (Job(*job), tries)
+
+
+def give_back(connection: sa.Connection, task: Task) -> None:
+    """Do not hold the present try against the task: its worker was told to stop."""
+    connection.execute(_update_open(task).values(tries=tasks.c.tries - 1))
+
+
+def report(connection: sa.Connection, task: Task, progress: float, seconds: float) -> float | None:
+    """Record progress. Returns the time spent on all of the job's tasks, or None to say stop."""
+    if not _lock_active_job(connection, task):
+        return None
+    if not connection.execute(
+        _update_open(task).values(progress=progress, seconds=seconds)
+    ).rowcount:
+        return None
+    return _sum_up(connection, task.job_id)
+
+
+def finish_part(
+    connection: sa.Connection, task: Task, output: bytes, seconds: float
+) -> tuple[float, bool] | None:
+    """Store a part. Returns the job's time and whether the part was its last; None if too late."""
+    if not _lock_active_job(connection, task):
+        return None
+    done = _update_open(task).values(output=output, progress=1.0, seconds=seconds)
+    if not connection.execute(done).rowcount:
+        return None
+    waiting = sa.select(sa.func.count()).where(_parts_of(task.job_id), tasks.c.output.is_(None))
+    return _sum_up(connection, task.job_id), not connection.scalar(waiting)
+
+
+def outputs(connection: sa.Connection, job_id: str) -> list[bytes]:
+    query = sa.select(tasks.c.output).where(_parts_of(job_id)).order_by(tasks.c.part)
+    return list(connection.scalars(query))
+
+
+def any_open(connection: sa.Connection) -> bool:
+    return connection.scalar(sa.select(tasks.c.part).limit(1)) is not None
+
+
+def _sum_up(connection: sa.Connection, job_id: str) -> float:
+    totals = sa.select(sa.func.avg(tasks.c.progress), sa.func.sum(tasks.c.seconds))
+    progress, seconds = connection.execute(totals.where(tasks.c.job_id == job_id)).one()
+    forward = jobs.update().where(jobs.c.id == job_id, jobs.c.progress < progress)
+    connection.execute(forward.values(progress=progress))
+    return float(seconds)
+
+
+def _lock_active_job(connection: sa.Connection, task: Task) -> bool:
+    query = sa.select(jobs.c.id).where(jobs.c.id == task.job_id, IS_ACTIVE)
+    return connection.scalar(query.with_for_update(key_share=True)) is not None
+
+
+def _update_open(task: Task) -> sa.Update:
+    return tasks.update().where(
+        tasks.c.job_id == task.job_id, tasks.c.part == task.part, tasks.c.output.is_(None)
+    )
+
+
+def _parts_of(job_id: str) -> sa.ColumnElement[bool]:
+    return (tasks.c.job_id == job_id) & (tasks.c.part != WHOLE)

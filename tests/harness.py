@@ -1,0 +1,228 @@
+"""Real Hullmark processes on a throwaway database, for tests and benchmarks."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+import sqlalchemy as sa
+
+POSTGRES_URL = os.environ.get("HULLMARK_TEST_POSTGRES_URL")
+COMMAND = [sys.executable, "-P", "-m", "hullmark"]
+
+
+def wait_until(condition, seconds=60, what=None):
+    """The first true value of `condition()`. The deadline only keeps a fault from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Waited {seconds} s for {what or condition}")
+        time.sleep(0.03)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@contextmanager
+def new_database(kind, folder, server_url=None):
+    """The URL of an empty database of this kind, `sqlite` or `postgres`."""
+    if kind == "sqlite":
+        yield f"sqlite:///{folder}/hullmark.db"
+        return
+    server = sa.make_url(server_url or POSTGRES_URL).set(drivername="postgresql+psycopg")
+    admin = sa.create_engine(server, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)
+    name = f"hullmark_test_{uuid.uuid4().hex[:12]}"
+    with admin.connect() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+    try:
+        yield server.set(drivername="postgresql", database=name).render_as_string(False)
+    finally:
+        with admin.connect() as connection:
+            connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Process:
+    """One `hullmark …` command with all that it starts."""
+
+    def __init__(self, command, environment, folder):
+        self.log_path = Path(folder) / f"{uuid.uuid4().hex[:8]}.log"
+        with self.log_path.open("w") as log:
+            self.popen = subprocess.Popen(
+                command, env=environment, cwd=folder, stdout=log, stderr=log, process_group=0
+            )
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def events(self):
+        """The log's complete lines, parsed. Fails on a line that is not JSON."""
+        return [json.loads(line) for line in self.log().split("\n")[:-1]]
+
+    def family(self, word=""):
+        """This process and its descendants, or those with this word as an argument."""
+        found = []
+        with suppress(psutil.Error):
+            root = psutil.Process(self.popen.pid)
+            for process in [root, *root.children(recursive=True)]:
+                with suppress(psutil.Error):
+                    if is_alive(process) and (not word or word in process.cmdline()):
+                        found.append(process)
+        return found
+
+    def workers(self):
+        return self.family("hullmark.jobs.worker")
+
+    def solvers(self, lane):
+        return self.family(f"solver-{lane}")
+
+    def signal_all(self, number):
+        with suppress(ProcessLookupError):
+            os.killpg(self.popen.pid, number)
+
+    def kill(self):
+        """`kill -9` of the whole process group, as when a machine loses power."""
+        if self.popen.returncode is None:
+            self.signal_all(signal.SIGKILL)
+            self.popen.wait()
+
+    def terminate(self):
+        self.popen.terminate()
+        return self.popen.wait(60)
+
+
+class Server(Process):
+    """`hullmark serve`, with an httpx client for it."""
+
+    def __init__(self, command, environment, folder, port):
+        super().__init__([*command, "--port", str(port)], environment, folder)
+        self.port = port
+        self.url = f"http://127.0.0.1:{port}"
+        self.client = self.new_client()
+
+    def new_client(self, key=None):
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        return httpx.Client(base_url=self.url, headers=headers, timeout=90, trust_env=False)
+
+    def wait_ready(self, workers=0):
+        def ready():
+            assert self.popen.poll() is None, self.log()
+            with suppress(httpx.TransportError):
+                return self.client.get("/readyz").json().get("workers", -1) >= workers
+
+        wait_until(ready, 120, "the service to start")
+        return self
+
+
+class Site:
+    """A database and the processes on it. Keyword settings become HULLMARK_* variables."""
+
+    def __init__(self, database_url, folder, command=COMMAND, **settings):
+        self.database_url = database_url
+        self.folder = folder
+        self.command = command
+        self.settings = settings
+        self.processes = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self.processes:
+            process.kill()
+
+    def environment(self, **settings):
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("HULLMARK_")}
+        chosen = {"database_url": self.database_url, **self.settings, **settings}
+        return inherited | {f"HULLMARK_{k.upper()}": str(v) for k, v in chosen.items()}
+
+    def serve(self, workers=1, port=None, wait=True, **settings):
+        command = [*self.command, "serve", "--workers", str(workers)]
+        server = Server(command, self.environment(**settings), self.folder, port or free_port())
+        self.processes.append(server)
+        return server.wait_ready(workers) if wait else server
+
+    def worker(self, workers=1, **settings):
+        command = [*self.command, "worker", "--workers", str(workers)]
+        self.processes.append(Process(command, self.environment(**settings), self.folder))
+        return self.processes[-1]
+
+    def run(self, *arguments, **settings):
+        """Run a command to its end."""
+        return subprocess.run(
+            [*self.command, *arguments],
+            env=self.environment(**settings),
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+
+    @contextmanager
+    def database(self):
+        from hullmark.settings import Settings
+        from hullmark.store.database import Database
+
+        database = Database(Settings(database_url=self.database_url).url)
+        try:
+            yield database
+        finally:
+            database.close()
+
+    def new_key(self, workspace=None, read_only=False):
+        """A key, by default in a workspace of its own. From now on every call needs a key."""
+        from hullmark.store import keys
+
+        with self.database() as database, database.write() as connection:
+            return keys.create(connection, workspace or uuid.uuid4().hex, read_only)[1]
+
+    def sql(self, statement, **parameters):
+        with self.database() as database, database.read() as connection:
+            return connection.execute(sa.text(statement), parameters).all()
+
+
+def submit(client, dataset, method="dea", label=None, **options):
+    """Queue a job and return it. `dataset` is a JSON dataset, a stored one's id, or None."""
+    response = client.post("/v1/jobs", json=job_request(dataset, method, label, **options))
+    assert response.status_code == 202, response.text
+    return response.json()
+
+
+def job_request(dataset, method="dea", label=None, **options):
+    data = {"dataset_id" if isinstance(dataset, str) else "dataset": dataset}
+    return {**data, "analysis": {"method": method, **options}, "label": label}
+
+
+def ended(client, job, seconds=240):
+    """The job once it has ended, in whatever way."""
+
+    def look():
+        response = client.get(f"/v1/jobs/{job['id']}", headers={"Prefer": "wait=10"})
+        assert response.status_code == 200, response.text
+        return response.json() if response.json()["finished_at"] else None
+
+    return wait_until(look, seconds, f"job {job['id']} to end")
+
+
+def run_job(client, dataset, method="dea", label=None, **options):
+    """Submit a job and return it once it has succeeded."""
+    job = ended(client, submit(client, dataset, method, label, **options))
+    assert job["status"] == "succeeded", job["error"]
+    return job
