@@ -107,8 +107,8 @@ class Dataset:
     def named(self, role: Role) -> list[str]:
         return [variable.name for variable in self.variables if variable.role == role]
 
-    def columns(self, names: Sequence[str]) -> Floats:
-        return self.values[:, [self.position[name] for name in names]]
+    def columns(self, names: Sequence[str], rows: Ints | slice = slice(None)) -> Floats:
+        return self.values[rows].take([self.position[name] for name in names], axis=1)
 
     def describe(self, row: int) -> str:
         """A row as messages name it."""

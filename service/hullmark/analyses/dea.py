@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses import production
-from hullmark.analyses.benchmarks import PeerRow, TargetRow, add_peers, add_targets
+from hullmark.analyses.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.method import Method
-from hullmark.analyses.options import DataOptions, Orientation
+from hullmark.analyses.options import DataOptions
 from hullmark.analyses.restrictions import Relative, cone_rows
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
@@ -27,7 +27,7 @@ from hullmark.numerics import fdh
 from hullmark.numerics.radial import Measure, Radial, radial, super_scores
 from hullmark.numerics.ranking import TIE
 from hullmark.numerics.slacks import Projection, project
-from hullmark.numerics.technology import Technology
+from hullmark.numerics.technology import Orientation, Technology
 from hullmark.numerics.weights import balanced_weights, shares
 from hullmark.solver.programs import INFEASIBLE, OK
 
@@ -144,7 +144,7 @@ def run(options: DeaOptions, _: Dataset, run: Run) -> DeaSummary:
         else:
             scored = _convex(options, measure, sample, run)
         _add_scores(options, sample, measure.score(scored.factor), scored, run)
-        add_benchmarks(options.details, sample, scored.projection, run)
+        add_benchmarks(run, sample, scored.projection, options.details)
         efficient += int((scored.projection.efficient & scored.projection.mix.ok).sum())
     return DeaSummary(**run.overview(), efficient=efficient)
 
@@ -176,7 +176,7 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
     """Adds the table, and returns the intercepts where the model has them."""
     technology, rows = result.measure.technology, sample.rows[units]
     weights = balanced_weights(result, units, run.solver)
-    share = shares(technology, sample.values[units], weights.values)
+    share = shares(sample.values[units], weights.values, technology.inputs)
     add_by_variable(run, "weights", rows, sample.names, weight=weights.values, share=share)
     production.warn_of_unbalanced(run, rows[~weights.balanced])
     if technology.returns == "crs":
@@ -212,15 +212,6 @@ def _add_scores(
         super_score=scored.super_score if options.super_efficiency else None,
         intercept=scored.intercept,
     )
-
-
-def add_benchmarks(details: list[Detail], sample: Sample, projection: Projection, run: Run) -> None:
-    ok, rows = projection.mix.ok, sample.rows[projection.units]
-    production.warn_unverified(run, rows, ~ok, "target")
-    if "peers" in details:
-        add_peers(run, rows[ok], sample.rows, projection.mix.take(ok))
-    if "targets" in details:
-        add_targets(run, rows[ok], sample.names, projection.target[ok], projection.slack[ok])
 
 
 def programs(options: DeaOptions, dataset: Dataset) -> int:

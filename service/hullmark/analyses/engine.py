@@ -67,7 +67,7 @@ def estimated_seconds(options: Options, dataset: Dataset | None) -> float:
     programs = METHODS[options.method].programs(options, data)
     each = 1e-5 if _wants_bulk(options, data) else 3e-4
     width = max(1.0, len(data.variables) / 6)
-    return programs * each * (1 + len(data) / 2000) ** 0.5 * width**2
+    return float(programs * each * (1 + len(data) / 2000) ** 0.5 * width**2)
 
 
 def part_count(options: Options, dataset: Dataset | None) -> int:

@@ -8,9 +8,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from hullmark.analyses.schema import Name, Strict
-
-Orientation = Literal["input", "output"]
-ConvexReturns = Literal["crs", "vrs", "nirs", "ndrs"]
+from hullmark.numerics.technology import Orientation, Returns
 
 
 class Options(Strict):
@@ -36,5 +34,5 @@ class DataOptions(Options):
 
 
 class RadialOptions(DataOptions):
-    returns_to_scale: ConvexReturns = "crs"
+    returns_to_scale: Returns = "crs"
     orientation: Orientation = Field("input", description="Shrink inputs, or expand outputs.")

@@ -8,11 +8,13 @@ import numpy as np
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import DataOptionsT, Sample, select, with_variables
+from hullmark.analyses.sample import DataOptionsT, Sample, flagged, select, with_variables
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import Fault, pointer, refuse
 from hullmark.numerics.diagnostics import collinear_pairs, odd_magnitudes
+from hullmark.numerics.radial import Measure, Radial, radial
 from hullmark.numerics.ranking import TIE
+from hullmark.numerics.technology import Orientation, Returns, Technology
 from hullmark.solver.programs import INFEASIBLE, STATUS_NAMES, UNVERIFIED
 
 USE_DIRECTIONAL = (
@@ -62,6 +64,16 @@ def frontier_samples(
     return samples
 
 
+def score_sample(sample: Sample, returns: Returns, orientation: Orientation, run: Run) -> Radial:
+    return radial(Measure(Technology(sample.x, sample.y, returns), orientation), run.solver)
+
+
+def require_periods(dataset: Dataset, method: str) -> None:
+    if len(dataset.period_order) < 2:
+        message = f"'{method}' compares periods. Give the units at least two values of 'period'."
+        refuse([Fault("/dataset/units/0/period", message)])
+
+
 def warn_about_unused_roles(run: Run, used: Sequence[str]) -> None:
     unused = [name for name in run.dataset.named("undesirable_output") if name not in used]
     if unused:
@@ -84,9 +96,7 @@ def warn_about_data(run: Run, sample: Sample, returns: str) -> None:
     if ratios and returns not in ("vrs", "fdh"):
         message = "Ratios do not grow with a unit's size, as this model assumes. Use vrs with them."
         run.warn("ratio_without_vrs", message, variables=ratios)
-    constant = [
-        name for name, spread in zip(names, np.ptp(values, axis=0), strict=True) if not spread
-    ]
+    constant = flagged(names, np.ptp(values, axis=0) == 0)
     if constant and len(sample) > 1:
         message = (
             "These variables are the same for every unit. They tell no units apart, and a constant "
@@ -110,13 +120,13 @@ def warn_about_data(run: Run, sample: Sample, returns: str) -> None:
 
 def _warn_about_twins(run: Run, names: list[str], values: Floats) -> None:
     duplicate, collinear = collinear_pairs(values)
-    for code, flagged, words in (
+    for code, twins, words in (
         ("duplicate_columns", duplicate, "are copies or multiples of each other"),
         ("collinear_columns", collinear, "move almost as one"),
     ):
-        if flagged.any():
+        if twins.any():
             message = f"Some of these variables {words}, so their separate weights mean little."
-            run.warn(code, message, variables=[names[i] for i in np.flatnonzero(flagged)])
+            run.warn(code, message, variables=flagged(names, twins))
 
 
 def warn_if_most_efficient(run: Run, score: Floats) -> None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hullmark.analyses.dataset import Dataset, Role
 from hullmark.analyses.options import DataOptions
@@ -36,6 +37,12 @@ class Sample:
     def names(self) -> list[str]:
         return self.inputs + self.outputs
 
+    @property
+    def period(self) -> str | None:
+        """The period that all its rows share, if they do."""
+        first, last = (self.dataset.periods[row] for row in self.rows[[0, -1]])
+        return first if first == last else None
+
     @cached_property
     def x(self) -> Floats:
         return self.columns(self.inputs)
@@ -49,7 +56,7 @@ class Sample:
         return self.columns(self.names)
 
     def columns(self, names: Sequence[str]) -> Floats:
-        return self.dataset.values[np.ix_(self.rows, [self.dataset.position[n] for n in names])]
+        return self.dataset.columns(names, self.rows)
 
     def take(self, chosen: Bools | Ints) -> Self:
         return replace(self, rows=self.rows[chosen])
@@ -89,6 +96,21 @@ def with_variables(
             faults.append(Fault(f"/analysis/{role}s", message))
     refuse(faults)
     return options.model_copy(update={"inputs": inputs, "outputs": outputs})
+
+
+def further_variables(options: DataOptions, dataset: Dataset, option: str, role: Role) -> list[str]:
+    """The variables that an option names beside the inputs and outputs; by default, by role."""
+    used, at = [*(options.inputs or []), *(options.outputs or [])], f"/analysis/{option}"
+    names: list[str] | None = getattr(options, option)
+    if names is None:
+        return [name for name in dataset.named(role) if name not in used]
+    twice = (
+        Fault(f"{at}/{index}", f"'{name}' is already an input or output. Keep it in one place.")
+        for index, name in enumerate(names)
+        if name in used
+    )
+    refuse([*name_faults(names, dataset, at), *twice])
+    return names
 
 
 def name_faults(
@@ -135,10 +157,14 @@ def select(
         message = "Every unit has a missing value or is all zeros. Supply data to score."
         raise Refusal([Fault("/dataset/units", message)])
     if run is not None:
-        gaps = [name for name, has in zip(names, holes.any(axis=0), strict=True) if has]
+        gaps = flagged(names, holes.any(axis=0))
         exclude(run, order[incomplete], "missing_values", "have a missing value", gaps)
         exclude(run, order[empty], "all_zero_unit", "have nothing but zeros")
-    return sample.take(~(incomplete | empty))
+    return sample.take(np.flatnonzero(~(incomplete | empty)))
+
+
+def flagged(names: Sequence[str], flags: ArrayLike) -> list[str]:
+    return [names[index] for index in np.flatnonzero(flags).tolist()]
 
 
 def exclude(run: Run, rows: Ints, code: str, reason: str, variables: Sequence[str] = ()) -> None:

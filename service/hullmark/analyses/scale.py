@@ -9,14 +9,13 @@ from hullmark.analyses import production
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.method import Method
-from hullmark.analyses.options import DataOptions, Orientation
+from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import exclude
 from hullmark.limits import Limits
-from hullmark.numerics.radial import Measure, radial
 from hullmark.numerics.ranking import TIE
-from hullmark.numerics.technology import Returns, Technology
+from hullmark.numerics.technology import Orientation, Returns
 
 _FRONTIERS: tuple[Returns, ...] = ("crs", "vrs", "nirs")
 
@@ -54,12 +53,7 @@ def run(options: ScaleOptions, _: Dataset, run: Run) -> ScaleSummary:
     """The direction of returns follows Färe, Grosskopf and Lovell (1985)."""
     counts = {"increasing": 0, "constant": 0, "decreasing": 0}
     for sample in production.frontier_samples(options, run, "vrs"):
-        results = [
-            radial(
-                Measure(Technology(sample.x, sample.y, returns), options.orientation), run.solver
-            )
-            for returns in _FRONTIERS
-        ]
+        results = [production.score_sample(sample, r, options.orientation, run) for r in _FRONTIERS]
         defined = results[1].score != 0
         exclude(run, sample.rows[~defined], "no_output", "produce nothing to expand")
         crs, vrs, nirs = (result.score[defined] for result in results)

@@ -34,7 +34,7 @@ def odd_magnitudes(values: Floats) -> Bools:
     gaps = np.diff(ordered)
     if gaps.max(initial=0.0) < 1:
         return np.zeros(len(values), dtype=bool)
-    large = size > ordered[gaps.argmax()]
+    large: Bools = size > ordered[gaps.argmax()]
     apart = [
         np.median(column[large & known]) - np.median(column[~large & known])
         for column, known in zip(logs.T, present.T, strict=True)

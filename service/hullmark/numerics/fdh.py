@@ -10,7 +10,7 @@ import numpy as np
 from hullmark.arrays import Floats, Ints
 from hullmark.numerics.radial import Measure
 from hullmark.numerics.ranking import TIE
-from hullmark.numerics.slacks import Projection, own_peer, slack_beyond
+from hullmark.numerics.slacks import Projection, settle
 from hullmark.solver.programs import OK, Answers
 
 _CELLS = 1 << 18
@@ -20,8 +20,7 @@ def free_disposal(measure: Measure, advance: Callable[[int], None]) -> tuple[Flo
     """Each unit's θ or φ, and the projections of the units whose factor is finite."""
     technology = measure.technology
     columns, width = technology.columns, technology.variables
-    movable = np.ones(width, dtype=bool) if measure.fixed is None else ~measure.fixed
-    merit = (columns[:, :width] * movable / technology.means).sum(axis=1)
+    merit = (columns[:, :width] * measure.movable / technology.means).sum(axis=1)
     factor, peer = np.full(len(columns), np.inf), np.zeros(len(columns), dtype=np.intp)
     units = np.flatnonzero(measure.bounded(columns))
     # Best first: a unit's peer then comes before it, and the first of equal peers has most slack.
@@ -39,11 +38,8 @@ def free_disposal(measure: Measure, advance: Callable[[int], None]) -> tuple[Flo
     mix = Answers.blank(len(units), 0, 1)
     mix.status[:], mix.peers[:, 0], mix.intensity[:] = OK, peer[units], 1.0
     moved = np.where(measure.scaled, columns[units] * factor[units, None], columns[units])
-    slack = slack_beyond(technology, moved, columns[peer[units]]) * movable
-    efficient = (measure.score(factor[units]) >= 1 - TIE) & ~slack.any(axis=1)
-    own_peer(mix, units, efficient)
-    target = np.where(movable, columns[peer[units], :width], moved[:, :width]) * technology.signs
-    return factor, Projection(units, mix, target, slack, efficient)
+    on_frontier = measure.score(factor[units]) >= 1 - TIE
+    return factor, settle(technology, units, mix, moved, on_frontier, measure.movable)
 
 
 def super_scores(measure: Measure, score: Floats) -> Floats:

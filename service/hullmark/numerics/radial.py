@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
-from hullmark.numerics.screening import MARGIN, Model, sweep, without_self
+from hullmark.numerics.screening import MARGIN, Model, barring, sweep
 from hullmark.numerics.technology import Orientation, Technology
 from hullmark.solver.programs import INFEASIBLE, OK, Answers, Programs
 from hullmark.solver.session import Solver
@@ -29,12 +29,15 @@ class Measure:
     cones: Floats | None = None
     """Restrictions r · weights ≥ 0, as units by restrictions by variables."""
 
+    @property
+    def movable(self) -> Bools:
+        return np.ones(self.technology.variables, bool) if self.fixed is None else ~self.fixed
+
     @cached_property
     def scaled(self) -> Bools:
         """The rows that the factor multiplies."""
         rows = self.technology.side(self.orientation)
-        if self.fixed is not None:
-            rows[: len(self.fixed)] &= ~self.fixed
+        rows[: self.technology.variables] &= self.movable
         return rows
 
     @property
@@ -79,12 +82,16 @@ class Radial:
     @cached_property
     def factor(self) -> Floats:
         """θ or φ; φ is infinite for a unit with no output. NaN where there is no answer."""
-        factor = self.measure.sense * self.answers.value
-        return np.where(np.abs(factor - 1) < ROUNDING, 1.0, factor)
+        return as_factor(self.measure, self.answers)
 
     @cached_property
     def score(self) -> Floats:
         return self.measure.score(self.factor)
+
+
+def as_factor(measure: Measure, answers: Answers) -> Floats:
+    factor = measure.sense * answers.value
+    return np.where(np.abs(factor - 1) < ROUNDING, 1.0, factor)
 
 
 def radial(measure: Measure, solver: Solver) -> Radial:
@@ -121,15 +128,15 @@ def super_scores(result: Radial, solver: Solver) -> tuple[Floats, Ints]:
     """
     score, status = result.score.copy(), result.answers.status.copy()
     units = np.flatnonzero(score > 1 - MARGIN)
-    programs = without_self(result.measure.programs(units), units)
+    programs = barring(result.measure.programs(units), units)
     answers = solver.solve(programs, result.answers.duals[units])
     score[units], status[units] = _outside_scores(result.measure, answers)
-    return np.where(np.abs(score - 1) < ROUNDING, 1.0, score), status
+    return score, status
 
 
 def _outside_scores(measure: Measure, answers: Answers) -> tuple[Floats, Ints]:
     """φ = 0 means that the reference can make none of the point's output: no finite score."""
-    score = measure.score(measure.sense * answers.value)
+    score = measure.score(as_factor(measure, answers))
     endless = np.isinf(score)
     return np.where(endless, np.nan, score), np.where(endless, INFEASIBLE, answers.status)
 

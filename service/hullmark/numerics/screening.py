@@ -11,7 +11,7 @@ import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.technology import Technology
-from hullmark.solver.programs import Answers, Programs
+from hullmark.solver.programs import Answers, Programs, nonzero
 from hullmark.solver.session import Solver
 
 # How far inside the frontier a unit must prove to be before it is dropped.
@@ -40,6 +40,7 @@ def sweep(
     spans = np.ones(len(technology), dtype=bool)
     if solver.bulk:
         spans[_inside_pilot(technology, solver)] = False
+        units = neighbours_together(technology, units)
     queue = np.concatenate([units[spans[units]], units[~spans[units]]])
     done = 0
     while done < len(queue):
@@ -57,6 +58,17 @@ def sweep(
     return answers, np.flatnonzero(spans)
 
 
+def neighbours_together(technology: Technology, units: Ints) -> Ints:
+    """Like units have the same peers, and the kernel tries the last program's peers first."""
+    from scipy.spatial import KDTree  # Slow to import, and small jobs never need it.
+
+    points = np.abs(technology.columns[units, : technology.variables]) / technology.means
+    sides = np.split(points, [technology.inputs], axis=1)
+    mixes = np.hstack([side / nonzero(side.sum(axis=1, keepdims=True)) for side in sides])
+    place = np.column_stack([mixes, np.log(technology.stature(technology.columns[units])) / 4])
+    return units[KDTree(place, leafsize=4).indices]
+
+
 def _inside_pilot(technology: Technology, solver: Solver) -> Ints:
     """Units that lie inside the frontier of a subsample (Khezrimotlagh's screening)."""
     if len(technology) < _PILOT_FROM:
@@ -64,7 +76,7 @@ def _inside_pilot(technology: Technology, solver: Solver) -> Ints:
     everyone = np.arange(len(technology))
     pilot = everyone[::_PILOT_SHARE]
     spanning = pilot[frontier(technology.take(pilot), solver)]
-    others = np.delete(everyone, pilot)
+    others = neighbours_together(technology, np.delete(everyone, pilot))
     depth = np.concatenate(
         [
             solver.solve(_depth(technology, batch, spanning)).value
@@ -95,6 +107,6 @@ def _depth(technology: Technology, units: Ints, reference: Ints) -> Programs:
     return technology.programs(points, own, np.array([-1.0, 0.0]), reference=reference)
 
 
-def without_self(programs: Programs, units: Ints) -> Programs:
-    """Programs against all units in which each of `units` may not be its own peer."""
+def barring(programs: Programs, units: Ints) -> Programs:
+    """Programs against all units in which program k may not use `units[k]` as a peer."""
     return replace(programs, banned=units)

@@ -13,6 +13,7 @@ from hullmark.solver.session import Solver
 
 # A slack or a peer's part below this fraction of the unit's own value is rounding.
 NEGLIGIBLE = 1e-9
+_DUST = 1e-11
 _PRICED_CELLS = 1 << 18
 
 
@@ -36,7 +37,6 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
     points = technology.columns[units]
     moved = np.where(measure.scaled, points * result.factor[units, None], points)
     on_frontier = result.score[units] >= 1 - TIE
-    movable = np.ones(technology.variables, bool) if measure.fixed is None else ~measure.fixed
     if measure.cones is None:
         goals, open_question = moved, ~_only_answer(result, units, moved)
     else:
@@ -44,51 +44,62 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
         goals = np.where(on_frontier[:, None], moved, mix.combine(technology.columns))
         goals[:, technology.variables :] = points[:, technology.variables :]
         open_question = np.ones(len(units), dtype=bool)
-    if open_question.any():
-        duals = mix.duals[open_question]
-        found = _most_slack(
-            technology, goals[open_question], movable, result.frontier, duals, solver
-        )
-        for name in ("status", "peers", "intensity"):
-            getattr(mix, name)[open_question] = getattr(found, name)
-    reached = mix.combine(technology.columns)
-    slack = slack_beyond(technology, moved, reached) * movable
+    maximise_slack(technology, mix, goals, open_question, result.frontier, solver, measure.movable)
+    return settle(technology, units, mix, moved, on_frontier, measure.movable)
+
+
+def maximise_slack(
+    technology: Technology,
+    mix: Answers,
+    goals: Floats,
+    chosen: Bools,
+    frontier: Ints,
+    solver: Solver,
+    movable: Bools | None = None,
+) -> None:
+    """Replace the `chosen` mixes by those that beat their goals most, in columns' means."""
+    counted = slice(None) if movable is None else movable
+    goals = goals[chosen]
+    cost = -1 / np.outer(technology.stature(goals), technology.means[counted])
+    own = technology.slack_columns(len(goals))[:, counted]
+    programs = technology.programs(goals, own, cost, reference=frontier)
+    found = solver.solve(programs, mix.duals[chosen]).relabel(frontier)
+    for name in ("status", "peers", "intensity"):
+        getattr(mix, name)[chosen] = getattr(found, name)
+
+
+def settle(
+    technology: Technology,
+    units: Ints,
+    mix: Answers,
+    moved: Floats,
+    on_frontier: Bools,
+    movable: Bools | bool = True,
+) -> Projection:
+    """Targets and slacks from final mixes. `moved` holds the points that slack is counted from."""
+    drop_dust(mix, technology, moved)
+    width = technology.variables
+    reached = mix.combine(technology.columns)[:, :width]
+    slack = reached - moved[:, :width]
+    slack *= movable & (np.abs(slack) > NEGLIGIBLE * technology.sizes(moved)[:, :width])
     efficient = on_frontier & ~slack.any(axis=1)
     own_peer(mix, units, efficient)
     # Where there is slack the mix gives the target; adding it to a far larger value loses digits.
-    width = technology.variables
-    target = np.where(slack == 0, moved[:, :width], reached[:, :width]) * technology.signs
+    target = np.where(slack == 0, moved[:, :width], reached) * technology.signs
     return Projection(units, mix, target, slack, efficient)
 
 
-def slack_beyond(technology: Technology, points: Floats, reached: Floats) -> Floats:
-    """By how much `reached` is better than `points` in each variable, without rounding noise."""
-    slack = (reached - points)[:, : technology.variables]
-    real = np.abs(slack) > NEGLIGIBLE * np.abs(points[:, : technology.variables])
-    return np.where(real, slack, 0.0)
+def drop_dust(mix: Answers, technology: Technology, points: Floats) -> None:
+    """Remove peers that a degenerate basis kept at a rounding error's intensity."""
+    parts = mix.intensity[:, :, None] * np.abs(technology.columns)[mix.peers]
+    dust = (parts <= _DUST * technology.sizes(points)[:, None, :]).all(axis=2)
+    mix.peers[dust], mix.intensity[dust] = -1, 0.0
 
 
 def own_peer(mix: Answers, units: Ints, chosen: Bools) -> None:
     """An efficient unit is its own benchmark, even where a mix of others would match it."""
     mix.peers[chosen], mix.intensity[chosen] = -1, 0.0
     mix.peers[chosen, 0], mix.intensity[chosen, 0] = units[chosen], 1.0
-
-
-def _most_slack(
-    technology: Technology,
-    goals: Floats,
-    movable: Bools,
-    frontier: Ints,
-    guess: Floats,
-    solver: Solver,
-) -> Answers:
-    rows = goals.shape[1]
-    slacks = -np.eye(rows)[: technology.variables][movable]
-    stature = nonzero((np.abs(goals[:, : technology.variables]) / technology.means).max(axis=1))
-    cost = -1 / np.outer(stature, technology.means[movable])
-    own = np.broadcast_to(slacks, (len(goals), *slacks.shape))
-    programs = technology.programs(goals, own, cost, reference=frontier)
-    return solver.solve(programs, guess).relabel(frontier)
 
 
 def _only_answer(result: Radial, units: Ints, moved: Floats) -> Bools:

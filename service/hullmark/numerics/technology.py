@@ -55,8 +55,9 @@ class Technology:
 
     @property
     def equal(self) -> Bools:
-        last = np.arange(self.columns.shape[1]) == self.variables
-        return last if self.returns == "vrs" else np.zeros_like(last)
+        equal = np.zeros(self.columns.shape[1], dtype=bool)
+        equal[self.variables :] = self.returns == "vrs"
+        return equal
 
     def side(self, orientation: Orientation) -> Bools:
         """The rows of the inputs, or of the outputs."""
@@ -70,6 +71,25 @@ class Technology:
     def take(self, chosen: Ints | Bools | slice) -> Self:
         return replace(self, x=self.x[chosen], y=self.y[chosen])
 
+    def from_origin(self) -> tuple[Self, Floats]:
+        """Under vrs, the same technology with each variable's least value at 0; and that shift.
+
+        For models that a shift cannot change: it spares them the digits of a large offset.
+        """
+        if self.returns != "vrs":
+            return self, np.zeros(self.variables)
+        low_x, low_y = self.x.min(axis=0), self.y.min(axis=0)
+        return replace(self, x=self.x - low_x, y=self.y - low_y), np.concatenate([low_x, low_y])
+
+    def slack_columns(self, count: int) -> Floats:
+        """For `count` programs, an own column for each variable that takes up its slack."""
+        slacks = -np.eye(self.columns.shape[1])[: self.variables]
+        return np.broadcast_to(slacks, (count, *slacks.shape))
+
+    def stature(self, points: Floats) -> Floats:
+        """How large each point is beside the mean unit."""
+        return nonzero((np.abs(points[:, : self.variables]) / self.means).max(axis=1))
+
     def sizes(self, points: Floats) -> Floats:
         """The size of each row at each point: its own value, so that duals are shares.
 
@@ -77,9 +97,8 @@ class Technology:
         """
         sizes = np.abs(points)
         if not sizes.all():
-            stature = nonzero((sizes[:, : self.variables] / self.means).max(axis=1, keepdims=True))
             zero = sizes[:, : self.variables] == 0
-            sizes[:, : self.variables][zero] = (stature * self.means)[zero]
+            sizes[:, : self.variables][zero] = np.outer(self.stature(points), self.means)[zero]
         return sizes
 
     def programs(

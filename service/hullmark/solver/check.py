@@ -39,31 +39,44 @@ def _dot(left: Floats, right: Floats) -> Floats:
 
 def _primal_feasible(programs: Programs, answers: Answers, tolerance: Floats) -> Bools:
     own, amounts = programs.own, answers.own
-    excess = answers.combine(programs.shared) + np.einsum("kp,kpr->kr", amounts, own) - programs.rhs
-    terms = answers.combine(np.abs(programs.shared)) + np.abs(programs.rhs)
-    terms += np.einsum("kp,kpr->kr", amounts, np.abs(own))
+    excess = np.einsum("kp,kpr->kr", amounts, own) - programs.rhs
+    terms = np.einsum("kp,kpr->kr", amounts, np.abs(own)) + np.abs(programs.rhs)
+    if len(programs.shared):
+        group = np.arange(len(programs)) * programs.groups // len(programs)
+        first = group * (len(programs.shared) // programs.groups)
+        peers = programs.shared.take(answers.peers + first[:, None], axis=0)
+        intensity = answers.intensity[:, None, :]
+        excess += (intensity @ peers)[:, 0]
+        terms += (intensity @ np.abs(peers))[:, 0]
     violation = np.where(programs.equal, np.abs(excess), -excess)
     allowed = (answers.peers != programs.banned[:, None]) & (answers.peers >= 0)
-    rows_hold = violation <= tolerance * terms
     peers_hold = (answers.intensity == 0) | (allowed & (answers.intensity > 0))
-    feasible: Bools = (rows_hold & peers_hold).all(axis=1) & (amounts >= 0).all(axis=1)
-    return feasible
+    return _all((violation <= tolerance * terms) & peers_hold) & _all(amounts >= 0)
 
 
 def _dual_feasible(programs: Programs, duals: Floats, tolerance: Floats) -> Bools:
     margins = tolerance * np.abs(duals)
     own_gain = np.einsum("kpr,kr->kp", programs.own, duals) - programs.cost
     own_margin = np.einsum("kpr,kr->kp", np.abs(programs.own), margins)
-    feasible: Bools = (own_gain <= own_margin + tolerance * np.abs(programs.cost)).all(axis=1)
-    feasible &= (programs.equal | (duals >= 0)).all(axis=1)
-    if len(programs.shared):
-        # One product gives each column's gain less its margin.
-        prices = np.hstack([duals, -margins])
-        columns = np.hstack([programs.shared, np.abs(programs.shared)]).T.copy()
-        step = max(16, _CACHED_CELLS // len(programs.shared))
-        for start in range(0, len(duals), step):
-            gains = prices[start : start + step] @ columns
-            banned = programs.banned[start : start + step]
-            gains[banned >= 0, banned[banned >= 0]] = 0.0
-            feasible[start : start + step] &= gains.max(axis=1) <= 0
+    feasible = _all(own_gain <= own_margin + tolerance * np.abs(programs.cost))
+    feasible &= _all(programs.equal | (duals >= 0))
+    # One product gives each shared column's gain less its margin.
+    prices = np.hstack([duals, -margins])
+    columns = np.vstack([programs.shared.T, np.abs(programs.shared.T)])
+    any_banned = programs.banned.max() >= 0
+    step = max(16, _CACHED_CELLS * programs.groups // max(1, len(programs.shared)))
+    for members, shared in map(programs.spans, range(programs.groups)):
+        for start in range(members.start, members.stop, step):
+            part = slice(start, min(start + step, members.stop))
+            gains = prices[part] @ columns[:, shared]
+            if any_banned:
+                banned = programs.banned[part]
+                gains[banned >= 0, banned[banned >= 0]] = 0.0
+            if not gains.max(initial=0.0) <= 0:
+                feasible[part] &= _all(gains <= 0)
     return feasible
+
+
+def _all(holds: Bools) -> Bools:
+    """Whether each row holds throughout. Nearly always all do, and that is quicker to see."""
+    return np.ones(len(holds), dtype=bool) if holds.all() else np.asarray(holds.all(axis=1))

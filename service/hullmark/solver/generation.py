@@ -4,7 +4,7 @@ import numpy as np
 
 from hullmark.arrays import Floats, Ints
 from hullmark.solver import glop
-from hullmark.solver.programs import Answers, Programs, blank_answers
+from hullmark.solver.programs import Answers, Programs, blank_answers, nonzero
 
 _FIRST_PER_ROW = 4
 _ADDED_PER_ROW = 2
@@ -41,7 +41,8 @@ def generate(programs: Programs, guess: Floats | None = None) -> Answers:
 
 def _likeness(programs: Programs) -> Floats:
     """How like each program's row sizes each shared column is."""
-    likeness: Floats = (programs.scale / programs.row_sizes**2) @ np.abs(programs.directions).T
+    row_sizes = nonzero(np.abs(programs.shared).mean(axis=0))
+    likeness: Floats = (programs.scale / row_sizes**2) @ np.abs(programs.directions).T
     return likeness
 
 

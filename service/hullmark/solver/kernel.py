@@ -1,11 +1,12 @@
-"""A dense simplex for tiny programs with many columns, written for Numba to compile.
+"""A dense revised simplex for tiny programs with many columns, written for Numba to compile.
 
-The tableau holds only a working set of the shared columns. When that is optimal, the duals price
-them all and the best of each stripe joins it. Nothing here is trusted: `check` judges each answer.
-
-Tableau columns: +1 on each row, -1 on each row, the program's own columns, then shared ones.
-Its last row holds the reduced costs.
+Pivots choose among a shortlist of the shared columns. When none of those helps, the duals price
+them all and the best of each stripe makes the next shortlist. Nothing here is trusted: `check`
+judges every answer.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numba.extending import register_jitable
@@ -15,235 +16,248 @@ from hullmark.solver.programs import NOISE, PENALTY
 
 WORTHWHILE = 1e-12
 PIVOT = 1e-10
+# A shared column goes by its index, own column p by OWN - p, and a row's surplus or breach by ROW.
+NOTHING, ROW, OWN = -1, -2, -3
 
-_helper = register_jitable(inline="always")
+# Nothing here allocates, so reference counting can go. It would cost more than the arithmetic.
+OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+_Function = TypeVar("_Function")
+_part: Callable[[_Function], _Function] = register_jitable(forceinline=True, **OPTIONS)
 
 
-def solve_all(
-    shared: Floats,
-    directions: Floats,
-    own: Floats,
-    cost: Floats,
-    rhs: Floats,
-    scale: Floats,
-    equal: Bools,
-    banned: Ints,
-    out_own: Floats,
-    out_duals: Floats,
-    out_peers: Ints,
-    out_intensity: Floats,
-) -> None:
-    """Arguments as in `Programs` and `Answers`, but `directions` is rows by columns."""
-    count, own_count, rows = own.shape
-    fixed, stripes = 2 * rows + own_count, rows + 1
-    capacity = fixed + 12 * stripes
-    tableau = np.zeros((rows + 1, capacity))
-    prices, lengths = np.zeros(capacity), np.ones(capacity)
-    source = np.zeros(capacity, np.intp)
-    basis, values = np.zeros(rows, np.intp), np.zeros(rows)
-    shrink, duals, column = np.zeros(rows), np.zeros(rows), np.zeros(rows)
-    gains = np.zeros(len(shared))
-    stripe = len(shared) // stripes + 1
+class Batch(NamedTuple):
+    """As in `Programs`, but `directions` is rows by columns, with zero rows to make whole fours."""
 
-    for k in range(count):
-        for i in range(rows):
-            shrink[i] = 1.0 / scale[k, i]
-        _start(tableau, prices, basis, values, rhs[k], shrink, equal)
-        cost_size = 0.0
-        for p in range(own_count):
-            lengths[2 * rows + p] = _scale_column(own[k, p], shrink, column)
-            _append(tableau, 2 * rows + p, column)
-            cost_size = max(cost_size, abs(cost[k, p]) / lengths[2 * rows + p])
-        cost_size = cost_size if cost_size > 0 else 1.0
-        for p in range(own_count):
-            prices[2 * rows + p] = cost[k, p] / lengths[2 * rows + p] / cost_size
+    shared: Floats
+    directions: Floats
+    equal: Bools
+    own: Floats
+    cost: Floats
+    rhs: Floats
+    scale: Floats
+    banned: Ints
 
-        width = fixed
-        for _ in range(20 + 5 * rows):
-            _reprice(tableau, width, prices, basis)
-            if not _optimise(tableau, width, basis, values):
+
+class Found(NamedTuple):
+    """As in `Answers`."""
+
+    own: Floats
+    duals: Floats
+    peers: Ints
+    intensity: Floats
+
+
+class Work(NamedTuple):
+    """Scratch space. A column is scaled by row, then divided by its largest entry, its length."""
+
+    inverse: Floats
+    basis: Ints
+    prices: Floats
+    lengths: Floats
+    values: Floats
+    duals: Floats
+    shrink: Floats
+    column: Floats
+    step: Floats
+    raw_duals: Floats
+    own: Floats
+    own_prices: Floats
+    own_lengths: Floats
+    gains: Floats
+    shortlist: Floats
+    listed: Ints
+
+
+def solve_all(batch: Batch, found: Found, work: Work) -> None:
+    for k in range(len(batch.rhs)):
+        cost_size = _start(batch, k, work)
+        for _ in range(100 + 40 * len(work.basis)):
+            enough = WORTHWHILE * _update_duals(work)
+            entering, price, length = _choose(batch, k, work, enough)
+            if entering == NOTHING and len(work.listed) < len(work.gains):
+                _renew_shortlist(batch, k, work)
+                entering, price, length = _choose(batch, k, work, enough)
+            if entering == NOTHING:
+                if not _retire_breach(batch, work):
+                    break
+            elif not _pivot(work, entering, price, length):
                 break
-            leverage = _read_duals(tableau, prices, basis, duals)
-            for i in range(rows):
-                column[i] = duals[i] * shrink[i]
-            _price_all(directions, column, gains)
-            if banned[k] >= 0:
-                gains[banned[k]] = 0.0
-            if width + stripes > capacity:
-                width = _evict(tableau, fixed, width, basis, source, lengths)
-            before = width
-            for first in range(0, len(shared), stripe):
-                best = _most_gainful(gains, first, min(first + stripe, len(shared)))
-                if best >= 0:
-                    lengths[width] = _scale_column(shared[best], shrink, column)
-                    if _gain(duals, column) > WORTHWHILE * leverage:
-                        source[width] = best
-                        _append(tableau, width, column)
-                        width += 1
-            if width == before:
-                break
-
-        for i in range(rows):
-            if duals[i] > NOISE or (equal[i] and duals[i] < -NOISE):
-                out_duals[k, i] = duals[i] * shrink[i] * cost_size
-            if values[i] > NOISE and basis[i] >= fixed:
-                out_peers[k, i] = source[basis[i]]
-                out_intensity[k, i] = values[i] / lengths[basis[i]]
-            elif values[i] > NOISE and basis[i] >= 2 * rows:
-                out_own[k, basis[i] - 2 * rows] = values[i] / lengths[basis[i]]
+        _report(batch, k, work, cost_size, found)
 
 
-@_helper
-def _start(
-    tableau: Floats,
-    prices: Floats,
-    basis: Ints,
-    values: Floats,
-    rhs: Floats,
-    shrink: Floats,
-    equal: Bools,
-) -> None:
-    """Begin with every row held by its surplus, or broken at a penalty."""
-    rows = len(basis)
-    for i in range(rows):
-        sign = 1.0 if rhs[i] > 0 else -1.0
-        for j in range(2 * rows):
-            tableau[i, j] = 0.0
-        tableau[i, i], tableau[i, rows + i] = sign, -sign
-        prices[i], prices[rows + i] = PENALTY, PENALTY if equal[i] else 0.0
-        basis[i], values[i] = i if sign > 0 else rows + i, abs(rhs[i]) * shrink[i]
+@_part
+def _start(batch: Batch, k: int, work: Work) -> float:
+    """Scale the program and hold each row by its surplus, or break it. Returns the cost scale."""
+    for i in range(len(work.basis)):
+        broken = batch.rhs[k, i] > 0
+        work.shrink[i] = 1.0 / batch.scale[k, i]
+        for j in range(len(work.basis)):
+            work.inverse[i, j] = 0.0
+        work.inverse[i, i] = 1.0 if broken else -1.0
+        work.basis[i], work.values[i] = ROW, abs(batch.rhs[k, i]) * work.shrink[i]
+        work.prices[i] = PENALTY if broken or batch.equal[i] else 0.0
+    cost_size = 0.0
+    for p in range(len(work.own)):
+        work.own_lengths[p] = _scale(batch.own[k, p], work.shrink, work.own[p])
+        work.own_prices[p] = batch.cost[k, p] / work.own_lengths[p]
+        cost_size = max(cost_size, abs(work.own_prices[p]))
+    cost_size = cost_size if cost_size > 0 else 1.0
+    for p in range(len(work.own)):
+        work.own_prices[p] /= cost_size
+    return cost_size
 
 
-@_helper
-def _scale_column(entries: Floats, shrink: Floats, column: Floats) -> float:
-    """Fill `column` with the entries, row-scaled and divided by the largest; return that."""
-    largest = 0.0
+@_part
+def _scale(entries: Floats, shrink: Floats, column: Floats) -> float:
+    length = 0.0
     for i in range(len(column)):
         column[i] = entries[i] * shrink[i]
-        largest = max(largest, abs(column[i]))
-    largest = largest if largest > 0 else 1.0
-    inverse = 1.0 / largest
+        length = max(length, abs(column[i]))
+    length = length if length > 0 else 1.0
     for i in range(len(column)):
-        column[i] *= inverse
-    return largest
+        column[i] *= 1.0 / length
+    return length
 
 
-@_helper
-def _gain(duals: Floats, column: Floats) -> float:
+@_part
+def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
-    for i in range(len(column)):
-        total += duals[i] * column[i]
+    for i in range(len(left)):
+        total += left[i] * right[i]
     return total
 
 
-@_helper
-def _append(tableau: Floats, place: int, column: Floats) -> None:
-    """The first columns of the tableau are the inverse of the basis."""
-    for i in range(len(column)):
-        total = 0.0
-        for j in range(len(column)):
-            total += tableau[i, j] * column[j]
-        tableau[i, place] = total
-
-
-@_helper
-def _reprice(tableau: Floats, width: int, prices: Floats, basis: Ints) -> None:
-    """Reduced costs afresh, so that the penalty's rounding does not linger in them."""
-    rows = len(basis)
-    for j in range(width):
-        tableau[rows, j] = prices[j]
-    for i in range(rows):
-        price = prices[basis[i]]
-        if price != 0.0:
-            for j in range(width):
-                tableau[rows, j] -= price * tableau[i, j]
-
-
-@_helper
-def _read_duals(tableau: Floats, prices: Floats, basis: Ints, duals: Floats) -> float:
-    """Fill `duals` and return the sum of their sizes."""
+@_part
+def _update_duals(work: Work) -> float:
+    """Returns the sum of their sizes, against which a gain is real or rounding."""
     leverage = 0.0
-    for j in range(len(basis)):
-        total = 0.0
-        for i in range(len(basis)):
-            total += prices[basis[i]] * tableau[i, j]
-        duals[j] = total
-        leverage += abs(total)
+    for j in range(len(work.duals)):
+        dual = 0.0
+        for i in range(len(work.duals)):
+            dual += work.prices[i] * work.inverse[i, j]
+        work.duals[j], work.raw_duals[j] = dual, dual * work.shrink[j]
+        leverage += abs(dual)
     return leverage
 
 
-@_helper
-def _optimise(tableau: Floats, width: int, basis: Ints, values: Floats) -> bool:
-    """Pivot until no column of the tableau helps. False where that does not end."""
-    rows = len(basis)
-    for _ in range(50 + 20 * rows):
-        entering, least = -1, -WORTHWHILE
-        for j in range(width):
-            if tableau[rows, j] < least:
-                entering, least = j, tableau[rows, j]
-        if entering < 0:
-            return True
-        # The allowance makes the largest pivot win among ties.
-        leaving, steepest = -1, 0.0
-        for i in range(rows):
-            if tableau[i, entering] > PIVOT:
-                slope = tableau[i, entering] / (values[i] + NOISE)
-                if slope > steepest:
-                    leaving, steepest = i, slope
-        if leaving < 0:
-            return least > -1e-9
-        _pivot(tableau, width, values, leaving, entering)
-        basis[leaving] = entering
-    return False
+@_part
+def _choose(batch: Batch, k: int, work: Work, enough: float) -> tuple[int, float, float]:
+    """The column that gains most, with its price and length. It is left in `work.column`."""
+    entering, price, length, most = NOTHING, 0.0, 1.0, enough
+    best = _best_listed(batch, k, work)
+    if best >= 0:
+        length = _scale(batch.shared[work.listed[best]], work.shrink, work.column)
+        gain = _dot(work.duals, work.column)
+        if gain > most:
+            entering, most = work.listed[best], gain
+    for p in range(len(work.own)):
+        gain = _dot(work.duals, work.own[p]) - work.own_prices[p]
+        if gain > most:
+            entering, price, length, most = OWN - p, work.own_prices[p], work.own_lengths[p], gain
+    row = -1
+    for i in range(len(work.duals)):
+        if -work.duals[i] > most and not batch.equal[i]:
+            entering, price, row, most = ROW, 0.0, i, -work.duals[i]
+    if entering < NOTHING:
+        for i in range(len(work.column)):
+            work.column[i] = 0.0 if entering == ROW else work.own[OWN - entering, i]
+    if entering == ROW:
+        work.column[row] = -1.0
+    return entering, price, length
 
 
-@_helper
-def _pivot(tableau: Floats, width: int, values: Floats, leaving: int, entering: int) -> None:
-    inverse = 1.0 / tableau[leaving, entering]
-    for j in range(width):
-        tableau[leaving, j] *= inverse
-    tableau[leaving, entering] = 1.0
-    values[leaving] *= inverse
-    for i in range(len(tableau)):
-        factor = tableau[i, entering]
-        if i != leaving and factor != 0.0:
-            for j in range(width):
-                tableau[i, j] -= factor * tableau[leaving, j]
-            if i < len(values):
-                values[i] = max(0.0, values[i] - factor * values[leaving])
-
-
-@_helper
-def _price_all(directions: Floats, duals: Floats, gains: Floats) -> None:
-    for j in range(len(gains)):
-        gains[j] = 0.0
-    for i in range(len(duals)):
-        dual = duals[i]
-        if dual != 0.0:
-            for j in range(len(gains)):
-                gains[j] += dual * directions[i, j]
-
-
-@_helper
-def _most_gainful(gains: Floats, first: int, end: int) -> int:
-    best, most = -1, 0.0
-    for j in range(np.uintp(first), np.uintp(end)):  # Unsigned indices skip the wraparound test.
-        if gains[j] > most:
-            best, most = np.intp(j), gains[j]
+@_part
+def _best_listed(batch: Batch, k: int, work: Work) -> int:
+    _price(work.shortlist, work.raw_duals, work.gains)
+    best = _most_gainful(work.gains, 0, len(work.listed))
+    while best >= 0 and work.listed[best] == batch.banned[k]:
+        work.gains[best] = 0.0
+        best = _most_gainful(work.gains, 0, len(work.listed))
     return best
 
 
-@_helper
-def _evict(
-    tableau: Floats, fixed: int, width: int, basis: Ints, source: Ints, lengths: Floats
-) -> int:
-    """Drop the shared columns that are not in the basis. Returns the new width."""
-    kept = fixed
-    for j in range(fixed, width):
-        for row in range(len(basis)):
-            if basis[row] == j:
-                for i in range(len(tableau)):
-                    tableau[i, kept] = tableau[i, j]
-                basis[row], source[kept], lengths[kept] = kept, source[j], lengths[j]
-                kept += 1
-    return kept
+@_part
+def _price(directions: Floats, duals: Floats, gains: Floats) -> None:
+    for j in range(directions.shape[1]):
+        gains[j] = 0.0
+    for i in range(0, len(duals), 4):
+        a, b, c, d = directions[i], directions[i + 1], directions[i + 2], directions[i + 3]
+        p, q, r, s = duals[i], duals[i + 1], duals[i + 2], duals[i + 3]
+        for j in range(len(a)):
+            gains[j] += p * a[j] + q * b[j] + r * c[j] + s * d[j]
+
+
+@_part
+def _most_gainful(gains: Floats, first: int, end: int) -> int:
+    best, most = -1, 0.0
+    for j in range(np.uintp(first), np.uintp(end)):  # Unsigned, to skip the negative-index test.
+        if gains[j] > most:
+            best, most = int(np.intp(j)), gains[j]
+    return best
+
+
+@_part
+def _renew_shortlist(batch: Batch, k: int, work: Work) -> None:
+    """A stripe with nothing to gain keeps its column, which may serve a later pivot or program."""
+    _price(batch.directions, work.raw_duals, work.gains)
+    if batch.banned[k] >= 0:
+        work.gains[batch.banned[k]] = 0.0
+    columns, stripes = len(work.gains), len(work.listed)
+    stripe = columns // stripes + 1
+    for slot in range(stripes):
+        best = _most_gainful(work.gains, slot * stripe, min(columns, (slot + 1) * stripe))
+        if best >= 0:
+            work.listed[slot] = best
+            for i in range(len(work.shortlist)):
+                work.shortlist[i, slot] = batch.directions[i, best]
+
+
+@_part
+def _pivot(work: Work, entering: int, price: float, length: float) -> bool:
+    """Bring `work.column` into the basis. False where no row limits it."""
+    rows, inverse, step, values = len(work.basis), work.inverse, work.step, work.values
+    leaving, steepest = -1, 0.0
+    for i in range(rows):
+        step[i] = _dot(inverse[i], work.column)
+        slope = step[i] / (values[i] + NOISE)  # The allowance lets the largest pivot win a tie.
+        if step[i] > PIVOT and slope > steepest:
+            leaving, steepest = i, slope
+    if leaving < 0:
+        return False
+    pivot_row, reciprocal = inverse[leaving], 1.0 / step[leaving]
+    values[leaving] *= reciprocal
+    for j in range(rows):
+        pivot_row[j] *= reciprocal
+    for i in range(rows):
+        if i != leaving:
+            factor = step[i]
+            values[i] = max(0.0, values[i] - factor * values[leaving])
+            for j in range(rows):
+                inverse[i, j] -= factor * pivot_row[j]
+    work.basis[leaving], work.prices[leaving], work.lengths[leaving] = entering, price, length
+    return True
+
+
+@_part
+def _retire_breach(batch: Batch, work: Work) -> bool:
+    """Swap a breach that has shrunk to zero for its row's surplus, which keeps the duals small."""
+    for i in range(len(work.basis)):
+        idle = work.basis[i] == ROW and work.prices[i] > 0 and work.values[i] < WORTHWHILE
+        if idle and not batch.equal[i]:
+            work.prices[i], work.values[i] = 0.0, 0.0
+            for j in range(len(work.basis)):
+                work.inverse[i, j] = -work.inverse[i, j]
+            return True
+    return False
+
+
+@_part
+def _report(batch: Batch, k: int, work: Work, cost_size: float, found: Found) -> None:
+    for i in range(len(work.basis)):
+        if work.duals[i] > NOISE or (batch.equal[i] and work.duals[i] < -NOISE):
+            found.duals[k, i] = work.raw_duals[i] * cost_size
+        if work.values[i] > NOISE and work.basis[i] >= 0:
+            found.peers[k, i] = work.basis[i]
+            found.intensity[k, i] = work.values[i] / work.lengths[i]
+        elif work.values[i] > NOISE and work.basis[i] <= OWN:
+            found.own[k, OWN - work.basis[i]] = work.values[i] / work.lengths[i]

@@ -10,6 +10,7 @@ from hullmark.solver.programs import nonzero
 from hullmark.solver.single import Rows
 
 _RANK = 1e-10
+_ROWS_AT_ONCE = 100
 # An optimal face has no interior, and rounding can empty it. These widen it, the least first.
 _ALLOWANCES = (1e-14, 1e-12, 1e-10)
 _MAX_VIOLATION = 1e-9
@@ -64,26 +65,34 @@ def _flat(planes: Floats, level: Floats) -> tuple[Floats, Floats]:
 
 
 def _least_distance(slopes: Floats, needed: Floats) -> Floats | None:
-    """The shortest z with slopes·z ≥ needed."""
+    """The shortest z with slopes·z ≥ needed. Few rows bind, so the most broken are tried first."""
+    step: Floats | None = np.zeros(slopes.shape[1])
+    lengths = np.sqrt(np.einsum("ij,ij->i", slopes, slopes))
+    untried = lengths > 1e-13
+    tried = np.zeros(0, dtype=np.intp)
+    while step is not None:
+        distance = np.where(untried, (needed - slopes @ step) / nonzero(lengths), -np.inf)
+        if distance.max(initial=0.0) <= 0:
+            break
+        more = np.argpartition(distance, -min(len(distance), _ROWS_AT_ONCE))[-_ROWS_AT_ONCE:]
+        tried = np.concatenate([tried, more[untried[more]]])
+        untried[more] = False
+        step = _binding_solution(
+            slopes[tried] / lengths[tried, None], needed[tried] / lengths[tried]
+        )
+    return step
+
+
+def _binding_solution(slopes: Floats, needed: Floats) -> Floats | None:
     from scipy.optimize import nnls  # Slow to import, and the API process never calls this.
 
     width = slopes.shape[1]
-    if not width or needed.max(initial=0.0) <= 0:
-        return np.zeros(width)
-    movable = np.abs(slopes).max(axis=1) > 1e-13
-    if not movable.any():
-        return np.zeros(width)
-    slopes, needed = _unit_rows((slopes[movable], needed[movable]))
-    size = max(needed.max(), 1.0)
-    goal = np.append(np.zeros(width), 1.0)
+    system = np.vstack([slopes.T, needed / max(needed.max(), 1.0)])
     try:
-        multipliers, residual = nnls(
-            np.vstack([slopes.T, needed / size]), goal, maxiter=200 * width
-        )
+        multipliers, residual = nnls(system, np.eye(width + 1)[-1], maxiter=200 * width)
     except RuntimeError:
         return None
-    binding = multipliers > 0
     if residual < 1e-12:
         return None
-    step: Floats = np.linalg.lstsq(slopes[binding], needed[binding], rcond=1e-14)[0]
-    return step
+    binding = multipliers > 0
+    return np.asarray(np.linalg.lstsq(slopes[binding], needed[binding], rcond=1e-14)[0], float)

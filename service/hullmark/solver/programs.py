@@ -37,6 +37,8 @@ class Programs:
     """The rows that hold with equality."""
     banned: Ints
     """For each program, a shared column that it may not use, or -1."""
+    groups: int = 1
+    """Programs and shared columns fall into this many equal runs, which keep to themselves."""
 
     def __len__(self) -> int:
         return len(self.rhs)
@@ -45,15 +47,26 @@ class Programs:
         each = ("own", "cost", "rhs", "scale", "banned")
         return replace(self, **{name: getattr(self, name)[chosen] for name in each})
 
-    @cached_property
-    def row_sizes(self) -> Floats:
-        return nonzero(np.abs(self.shared).sum(axis=0) / max(1, len(self.shared)))
+    def against_each(self, variants: Floats) -> Self:
+        """These programs once for each variant of the shared columns, as one batch of groups."""
+        repeated = self.take(np.tile(np.arange(len(self)), len(variants)))
+        return replace(repeated, shared=np.concatenate(variants), groups=len(variants))
+
+    def spans(self, group: int) -> tuple[slice, slice]:
+        """The programs and the shared columns of a group."""
+        programs, columns = len(self) // self.groups, len(self.shared) // self.groups
+        return (
+            slice(group * programs, (group + 1) * programs),
+            slice(group * columns, (group + 1) * columns),
+        )
 
     @cached_property
     def directions(self) -> Floats:
         """The shared columns brought to one length, so that their prices compare."""
-        lengths = np.linalg.norm(self.shared / self.row_sizes, axis=1, keepdims=True)
-        return self.shared / nonzero(lengths)
+        grouped = self.shared.reshape(self.groups, len(self.shared) // self.groups, len(self.equal))
+        relative = grouped / nonzero(np.einsum("gjr->gr", np.abs(grouped)))[:, None, :]
+        lengths = np.sqrt(np.einsum("gjr,gjr->gj", relative, relative))
+        return self.shared / nonzero(lengths).reshape(-1, 1)
 
 
 @dataclass(frozen=True)
@@ -65,7 +78,7 @@ class Answers:
     own: Floats
     duals: Floats
     peers: Ints
-    """The shared columns in use, padded with -1."""
+    """The shared columns in use, counted within their group and padded with -1."""
     intensity: Floats
 
     @classmethod
@@ -98,7 +111,7 @@ class Answers:
         """λ·columns for each program."""
         if not len(columns):
             return np.zeros((len(self.peers), columns.shape[1]))
-        combined: Floats = np.einsum("kj,kjr->kr", self.intensity, columns[self.peers])
+        combined: Floats = np.einsum("kj,kjr->kr", self.intensity, columns.take(self.peers, axis=0))
         return combined
 
 

@@ -1,6 +1,6 @@
 """The solver that one job uses. No answer leaves it unchecked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from hullmark.solver.generation import generate
 from hullmark.solver.programs import INFEASIBLE, OK, UNVERIFIED, Answers, Programs, blank_answers
 
 _PRICED_CELLS = 1 << 21
+_BULK_BATCH = 2048
 
 
 @dataclass
@@ -38,23 +39,36 @@ class Solver:
     def solve(self, programs: Programs, guess: Floats | None = None) -> Answers:
         """Each answer is proved optimal, proved infeasible, or marked unverified."""
         answers = blank_answers(programs)
-        step = 4096 if self.bulk else max(16, _PRICED_CELLS // max(2048, len(programs.shared)))
-        for start in range(0, len(programs), step):
-            part = slice(start, start + step)
-            batch = programs.take(part)
-            if self.bulk:
-                answers.put(part, self._solve_in_bulk(batch))
-            else:
-                answers.put(
-                    part, self._solve_on_glop(batch, None if guess is None else guess[part])
-                )
+        if self.bulk:
+            for start in range(0, len(programs), _BULK_BATCH):
+                part = slice(start, start + _BULK_BATCH)
+                answers.put(part, self._solve_in_bulk(programs.take(part)))
+        self._finish_on_glop(programs, answers, guess)
         return answers
+
+    def values_against(self, programs: Programs, variants: Floats, guess: Floats) -> Floats:
+        """The optimal values, or NaN, with each of `variants` in place of the shared columns."""
+        if not self.bulk or len(programs) > _BULK_BATCH:
+            return np.array(
+                [self.solve(replace(programs, shared=v), guess).value for v in variants]
+            )
+        together = programs.against_each(variants)
+        answers = self._solve_in_bulk(together)
+        for group in np.unique(np.flatnonzero(~answers.ok) // len(programs)):
+            members = answers.take(
+                together.spans(group)[0]
+            )  # A view: finishing it fills `answers`.
+            self._finish_on_glop(replace(programs, shared=variants[group]), members, guess)
+        return answers.value.reshape(len(variants), -1)
 
     def solve_alone(self, program: Programs) -> Answers:
         """One program on GLOP with all its columns, under one setting after another."""
-        answer = self._first_verified(program)
-        if not answer.ok[0] and self._first_verified(_breaches(program)).value[0] > MAX_VIOLATION:
-            answer.status[0] = INFEASIBLE
+        answer = self._first_verified(program, glop.RETRIES[:1])
+        if not answer.ok[0]:
+            if self._first_verified(_breaches(program), glop.RETRIES).value[0] > MAX_VIOLATION:
+                answer.status[0] = INFEASIBLE
+            else:
+                answer = self._first_verified(program, glop.RETRIES[1:])
         self.record("glop", 1, 0.0)
         return answer
 
@@ -62,18 +76,23 @@ class Solver:
         from hullmark.solver import bulk  # Loading Numba is slow, and small jobs never need it.
 
         answers = bulk.solve(programs)
-        failed = np.flatnonzero(~self._accept(programs, answers, "bulk"))
-        for start in range(0, len(failed), 16):
-            some = failed[start : start + 16]
-            answers.put(some, self._solve_on_glop(programs.take(some), None))
+        self._accept(programs, answers, "bulk")
         return answers
 
-    def _solve_on_glop(self, programs: Programs, guess: Floats | None) -> Answers:
-        answers = generate(programs, guess)
-        for index in np.flatnonzero(~self._accept(programs, answers, "glop")):
-            one = slice(index, index + 1)
-            answers.put(one, self.solve_alone(programs.take(one)))
-        return answers
+    def _finish_on_glop(self, programs: Programs, answers: Answers, guess: Floats | None) -> None:
+        """Fill in the answers that are not yet verified."""
+        pending = np.flatnonzero(~answers.ok)
+        step = max(
+            16, _PRICED_CELLS // max(2048, len(programs.shared), len(programs.equal) ** 2 * 8)
+        )
+        for start in range(0, len(pending), step):
+            some = pending[start : start + step]
+            batch = programs.take(some)
+            found = generate(batch, None if guess is None else guess[some])
+            for index in np.flatnonzero(~self._accept(batch, found, "glop")):
+                one = slice(index, index + 1)
+                found.put(one, self.solve_alone(batch.take(one)))
+            answers.put(some, found)
 
     def _accept(self, programs: Programs, answers: Answers, backend: str) -> Bools:
         passed, gap = verify(programs, answers)
@@ -81,9 +100,9 @@ class Solver:
         self.record(backend, int(passed.sum()), float(gap[passed].max(initial=0.0)))
         return passed
 
-    def _first_verified(self, program: Programs) -> Answers:
+    def _first_verified(self, program: Programs, attempts: Sequence[str]) -> Answers:
         everything = np.arange(len(program.shared))[None, :]
-        for settings in glop.RETRIES:
+        for settings in attempts:
             answer = glop.solve_over(program, everything, settings, elastic=False)
             passed, gap = verify(program, answer)
             if passed[0]:

@@ -1,0 +1,115 @@
+"""`sbm`: Tone's slacks-based measure, with undesirable outputs and super-efficiency."""
+
+from itertools import chain
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses import production
+from hullmark.analyses.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.method import Method
+from hullmark.analyses.options import DataOptions
+from hullmark.analyses.results import ScoreRow, ScoreSummary
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, flagged, further_variables, select, with_variables
+from hullmark.analyses.schema import Name
+from hullmark.arrays import Floats
+from hullmark.errors import refuse
+from hullmark.limits import Limits
+from hullmark.numerics.nonradial import SlacksBased
+from hullmark.numerics.technology import Returns, Technology
+
+
+class SbmOptions(DataOptions):
+    """The slacks-based measure."""
+
+    method: Literal["sbm"]
+    returns_to_scale: Returns = "crs"
+    orientation: Literal["none", "input", "output"] = Field(
+        "none", description="Count the slacks of both sides, or of one."
+    )
+    undesirable_outputs: list[Name] | None = Field(
+        None, description="Default: every variable of that role."
+    )
+    super_efficiency: bool = Field(False, description="Rank the efficient units too.")
+
+
+class SbmScore(ScoreRow):
+    """A unit's ρ: the mean share of inputs needed, over the mean growth possible in outputs."""
+
+    super_score: float | None = Field(description="The score against all other units.")
+
+
+def prepare(options: SbmOptions, dataset: Dataset, _: Limits) -> SbmOptions:
+    options = with_variables(options, dataset)
+    bads = further_variables(options, dataset, "undesirable_outputs", "undesirable_output")
+    options.undesirable_outputs = bads
+    sample = select(options, dataset, also=bads)
+    signed = [name for name in sample.names + bads if _sign_matters(options, sample, name)]
+    negative = production.negative_faults(sample, signed)
+    refuse(chain(negative, production.no_input_faults(sample, sample.inputs)))
+    return options
+
+
+def _sign_matters(options: SbmOptions, sample: Sample, name: str) -> bool:
+    side = "input" if name in sample.inputs else "output"
+    return options.returns_to_scale != "vrs" or options.orientation in ("none", side)
+
+
+def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
+    """Tone (2003): an undesirable output is cut like an input, but counted with the outputs."""
+    bads = sorted(options.undesirable_outputs or [])
+    for sample in production.frontier_samples(options, run, options.returns_to_scale, bads):
+        names, rows = sample.inputs + bads + sample.outputs, sample.rows
+        less, more = sample.columns(sample.inputs + bads), _outputs(options, sample, run)
+        is_input = np.isin(names, sample.inputs)
+        model = SlacksBased.of(
+            Technology(less, more, options.returns_to_scale),
+            above=is_input & (options.orientation != "output"),
+            below=~is_input & (options.orientation != "input"),
+        )
+        found = model.measure(run.solver)
+        beyond, rank_by = None, found.value
+        if options.super_efficiency:
+            beyond, status = model.super_scores(found, run.solver)
+            rank_by = production.super_ranking(run, rows, found.value, beyond, status)
+        else:
+            production.warn_if_most_efficient(run, found.value)
+        named = production.statuses(run, rows, found.status)
+        run.add(
+            "scores", rows, score=found.value, rank_by=rank_by, status=named, super_score=beyond
+        )
+        add_benchmarks(run, sample, found.projection, names=names)
+    return ScoreSummary(**run.overview())
+
+
+def _outputs(options: SbmOptions, sample: Sample, run: Run) -> Floats:
+    """ρ divides by each output, so a zero becomes a hundredth of its column's least positive."""
+    least = np.where(sample.y > 0, sample.y, np.inf).min(axis=0)
+    replaced = (sample.y == 0) & np.isfinite(least) & (options.orientation != "input")
+    if replaced.any():
+        message = (
+            "A zero output counts as a hundredth of that variable's least positive value. It "
+            "weighs heavily against these units; input orientation avoids it."
+        )
+        names = flagged(sample.outputs, replaced.any(axis=0))
+        run.warn("zero_output_replaced", message, sample.rows[replaced.any(axis=1)], names)
+    return np.where(replaced, least / 100, sample.y)
+
+
+METHOD = Method(
+    title="Slacks-based measure",
+    answers="How efficient is each unit once every slack, and every undesirable output, counts?",
+    options=SbmOptions,
+    summary=ScoreSummary,
+    tables={"scores": SbmScore, "peers": PeerRow, "targets": TargetRow},
+    prepare=prepare,
+    run=run,
+    example={
+        "dataset": insurers(expenses="input", premiums="output", complaints="undesirable_output"),
+        "analysis": {"method": "sbm"},
+    },
+)

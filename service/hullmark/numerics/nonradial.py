@@ -1,0 +1,125 @@
+"""Models that move inputs and outputs at once: directional, additive and slacks-based."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hullmark.arrays import Bools, Floats, Ints
+from hullmark.numerics.radial import ROUNDING
+from hullmark.numerics.screening import MARGIN, Model, barring, sweep
+from hullmark.numerics.slacks import Projection, maximise_slack, settle
+from hullmark.numerics.technology import Technology
+from hullmark.solver.programs import OK, Programs, nonzero
+from hullmark.solver.session import Solver
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A model's own measure for every unit, NaN unless the status is `OK`."""
+
+    value: Floats
+    status: Ints
+    projection: Projection
+
+
+def _improves(value: Floats) -> Bools:
+    return value < -MARGIN
+
+
+def directional(technology: Technology, direction: Floats, solver: Solver) -> Measured:
+    """β, the steps along its direction that a unit can take (Chambers, Chung and Färe, 1996).
+
+    `direction` is units by variables, not negative. A unit with none has β = 0.
+    """
+    technology, shift = technology.from_origin()
+    columns = technology.columns
+    step = np.zeros_like(columns)
+    step[:, : technology.variables] = direction
+    moves = step.any(axis=1)
+
+    def programs(units: Ints, reference: Ints) -> Programs:
+        own = -step[units, None, :]
+        return technology.programs(columns[units], own, -np.ones(1), reference=reference)
+
+    answers, frontier = sweep(Model(programs, _improves), technology, solver, np.flatnonzero(moves))
+    answers.status[~moves], answers.value[~moves] = OK, 0.0
+    beta = -answers.value
+    beta[(beta[:, None] * step <= ROUNDING * technology.sizes(columns)).all(axis=1)] = 0.0
+    units = np.flatnonzero(answers.ok)
+    mix, moved = answers.take(units), (columns + beta[:, None] * step)[units]
+    # A step may take a variable to exactly zero, and rounding must not take it past what exists.
+    moved[np.abs(moved) < 1e-13 * np.abs(columns[units])] = 0.0
+    maximise_slack(technology, mix, moved, mix.ok, frontier, solver)
+    projection = settle(technology, units, mix, moved, beta[units] == 0)
+    return Measured(beta, answers.status, replace(projection, target=projection.target + shift))
+
+
+def additive(technology: Technology, weights: Floats, solver: Solver) -> Measured:
+    """The largest weighted sum of slacks (Charnes, Cooper, Golany, Seiford and Stutz, 1985)."""
+    technology, shift = technology.from_origin()
+    columns = technology.columns
+    worth = technology.sizes(columns)[:, : technology.variables] @ weights
+
+    def programs(units: Ints, reference: Ints) -> Programs:
+        own, cost = technology.slack_columns(len(units)), -weights / worth[units, None]
+        return technology.programs(columns[units], own, cost, reference=reference)
+
+    answers, _ = sweep(Model(programs, _improves), technology, solver, np.arange(len(columns)))
+    units = np.flatnonzero(answers.ok)
+    projection = settle(technology, units, answers.take(units), columns[units], answers.ok[units])
+    total = np.full(len(columns), np.nan)
+    total[units] = projection.slack @ weights
+    return Measured(total, answers.status, replace(projection, target=projection.target + shift))
+
+
+@dataclass(frozen=True)
+class SlacksBased:
+    """Tone's (2001) ρ = (1 − a·s) / (1 + b·s), with a row of `a` and of `b` for each unit.
+
+    Charnes and Cooper's change of variables makes it linear: with t = 1 / (1 + b·s) and S = t·s,
+    ρ = 1 − (a + b)·S. Putting t = 1 − b·S into the rows spares the program a row for it.
+    """
+
+    technology: Technology
+    a: Floats
+    b: Floats
+
+    @classmethod
+    def of(cls, technology: Technology, above: Bools, below: Bools) -> "SlacksBased":
+        """`above` and `below` mark the variables of the numerator and denominator.
+
+        A variable whose value is zero has no term.
+        """
+        values = np.abs(technology.columns[:, : technology.variables])
+        inverse = (values > 0) / nonzero(values)
+        a, b = (inverse * side / max(1, side.sum()) for side in (above, below))
+        return cls(technology, a, b)
+
+    def programs(self, units: Ints, reference: Ints | None = None, sign: float = 1.0) -> Programs:
+        """With a `sign` of −1 the slacks worsen the unit: Tone's (2002) super-efficiency."""
+        points, cost = self.technology.columns[units], (self.a + self.b)[units]
+        own = self.technology.slack_columns(len(units)) + self.b[units, :, None] * points[:, None]
+        own *= sign * (cost > 0)[:, :, None]
+        return self.technology.programs(points, own, -sign * cost, reference=reference)
+
+    def measure(self, solver: Solver) -> Measured:
+        technology, everyone = self.technology, np.arange(len(self.technology))
+        answers, frontier = sweep(Model(self.programs, _improves), technology, solver, everyone)
+        score = np.where(answers.value > -ROUNDING, 1.0, 1 + answers.value)
+        units = np.flatnonzero(answers.ok)
+        mix, points = answers.take(units), technology.columns[units]
+        mix.intensity[:] /= nonzero(1 - (self.b[units] * mix.own).sum(axis=1))[:, None]
+        # Slack that the ratio does not count is still to be found.
+        goals = np.where(score[units, None] == 1, points, mix.combine(technology.columns))
+        goals[:, technology.variables :] = points[:, technology.variables :]
+        uncounted = ((self.a + self.b)[units] == 0).any(axis=1)
+        maximise_slack(technology, mix, goals, uncounted, frontier, solver)
+        return Measured(score, answers.status, settle(technology, units, mix, points, mix.ok))
+
+    def super_scores(self, measured: Measured, solver: Solver) -> tuple[Floats, Ints]:
+        """Scores and statuses, with each unit that scores 1 held against the others."""
+        score, status = measured.value.copy(), measured.status.copy()
+        units = np.flatnonzero(score == 1)
+        answers = solver.solve(barring(self.programs(units, sign=-1.0), units))
+        score[units], status[units] = 1 + answers.value, answers.status
+        return score, status
