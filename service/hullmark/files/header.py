@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from hullmark.analyses.dataset import Role
 from hullmark.errors import Refusal
 from hullmark.files.grid import MARGIN_ROWS, Cell, Grid, is_blank, parameter_fault
-from hullmark.files.numbers import is_number
+from hullmark.files.numbers import MISSING, form_of, is_number
 from hullmark.files.options import ImportOptions
 from hullmark.files.text import squeezed, tidy
 
@@ -92,7 +92,8 @@ def _header_by_shape(rows: list[list[Cell]]) -> int:
     above = [i for i in range(first_data or 0) if len(filled[i]) >= max(2, usual - 1)]
     if not above:
         return next((i for i, cells in enumerate(filled) if len(cells) >= usual), 0)
-    return max(above, key=lambda i: (not numeric[i], len(set(filled[i])), _starts_data(rows, i)))
+    words = {i: {cell for cell in filled[i] if form_of(cell) is not MISSING} for i in above}
+    return max(above, key=lambda i: (not numeric[i], len(words[i]), _starts_data(rows, i)))
 
 
 def _starts_data(rows: list[list[Cell]], row: int) -> bool:

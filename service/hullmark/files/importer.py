@@ -21,17 +21,17 @@ from hullmark.files.account import (
     Source,
     UsedColumn,
 )
-from hullmark.files.grid import FILE, Grid, is_blank, unreadable
+from hullmark.files.grid import FILE, MARGIN_ROWS, Grid, is_blank, unreadable
 from hullmark.files.header import Header, find_header
 from hullmark.files.keys import fill_merged, key_faults, read_keys
 from hullmark.files.layout import Layout, lay_out
-from hullmark.files.numbers import MISSING, TEXT
+from hullmark.files.numbers import MISSING, TEXT, is_number
 from hullmark.files.options import ImportOptions
 from hullmark.files.rows import overlong_rows, rows_without_units, uneven_row_warnings
 from hullmark.files.sources.formats import grids
 from hullmark.files.text import brief
 from hullmark.files.totals import find_totals
-from hullmark.files.values import Column, NumberReader, Numbers, currency_warnings
+from hullmark.files.values import Column, NumberReader, Numbers, currency_warnings, decimal_warnings
 from hullmark.limits import Limits
 
 PREVIEW_ROWS = 8
@@ -90,10 +90,12 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
         *grid.warnings,
         *_sheet_warnings(grid, options),
         *layout.warnings,
+        *_figures_above_warnings(grid, header),
         *_skip_warnings(grid, skipped),
         *_kept_total_warnings(grid, kept_totals, dict(zip(rows, keys.ids, strict=True))),
         *uneven_row_warnings(grid, rows),
         *keys.warnings,
+        *decimal_warnings({v.name: n.decimal for v, n in zip(variables, numbers, strict=True)}),
         *chain.from_iterable(map(currency_warnings, columns, (v.name for v in variables))),
     ]
     return Imported(dataset, _reading(grid, header, layout, skipped, numbers), warnings)
@@ -196,6 +198,16 @@ def _sheet_warnings(grid: Grid, options: ImportOptions) -> Iterator[Notice]:
         others = listing(f"'{name}'" for name in grid.sheets if name != grid.sheet)
         message = f"Sheet '{grid.sheet}' was read, and not {others}. Choose another with sheet=."
         yield Notice(code="other_sheets", message=message)
+
+
+def _figures_above_warnings(grid: Grid, header: Header) -> Iterator[Notice]:
+    above = range(header.row)[-MARGIN_ROWS:]
+    if rows := [row for row in above if sum(map(is_number, grid.rows[row])) > 1]:
+        message = (
+            f"Left out, though they hold figures, since the header is below them: "
+            f"{_row_listing(grid, rows)}. To read another table, give header_row=."
+        )
+        yield Notice(code="figures_above_header", message=message)
 
 
 def _skip_warnings(grid: Grid, skipped: dict[int, SkipReason]) -> Iterator[Notice]:

@@ -1,14 +1,16 @@
 """Gives each column its use, from the caller's parameters and the header's marks."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 from hullmark.analyses.dataset import Variable
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing, suggestion
 from hullmark.errors import Fault, refuse
 from hullmark.files.account import Use
-from hullmark.files.grid import Grid, parameter_fault
+from hullmark.files.grid import Cell, Grid, parameter_fault
 from hullmark.files.header import Header, Heading, heading
 from hullmark.files.numbers import TEXT, form_of
 from hullmark.files.options import ROLES, ImportOptions
@@ -16,6 +18,7 @@ from hullmark.files.text import brief, folded, squeezed, tidy
 
 KEYS: tuple[Use, ...] = ("unit", "period", "group")
 LONGEST_NAME = 200
+_SUGGESTED_FROM = 500
 
 _COMPARISONS: tuple[Callable[[str], str], ...] = (str, folded, squeezed)
 
@@ -36,29 +39,35 @@ class Layout:
 def lay_out(grid: Grid, header: Header, options: ImportOptions) -> Layout:
     """A role given as a parameter replaces the header's marks for that role."""
     layout = Layout()
-    refuse(list(_take_named(grid, header, options, layout)))
-    refuse(list(_take_marked(grid, header, options, layout)))
+    refuse(_take_named(grid, header, options, layout))
+    refuse(_take_marked(grid, header, options, layout))
     if not layout.variables:
         message = (
             "No column has a role. Name the columns in input= and output=, or mark their headers, "
             f"as in (I)staff and (O)deposits. {_description(grid, header)}"
         )
         refuse([parameter_fault("input", message)])
-    refuse(list(_mark_ratios(options, layout)))
+    refuse(_mark_ratios(options, layout))
     if "unit" not in layout.keys:
         layout.keys["unit"] = _default_unit(grid, header, layout)
     layout.spare = [column for column in header.headings if layout.use_of(column) is None]
     return layout
 
 
-def _matching(name: str, headings: list[Heading]) -> list[Heading]:
-    wanted = tidy(name)
-    for compare in _COMPARISONS:
-        key = compare(wanted)
-        if found := [h for h in headings if h.text and key in (compare(h.text), compare(h.name))]:
-            return found
-    unmarked = heading(0, name).name
-    return _matching(unmarked, headings) if unmarked != wanted and unmarked else []
+class _Finder:
+    """Looks a name up exactly, and then by ever looser comparisons."""
+
+    def __init__(self, headings: Iterable[Heading]) -> None:
+        self._index: dict[tuple[object, str], list[Heading]] = defaultdict(list)
+        for column, compare in product(headings, _COMPARISONS):
+            for key in {compare(column.text), compare(column.name)}:
+                self._index[compare, key].append(column)
+
+    def find(self, name: str) -> list[Heading]:
+        wanted = heading(0, name)
+        spellings = (wanted.text, wanted.name) if wanted.name else ()
+        tries = ((compare, compare(text)) for text in spellings for compare in _COMPARISONS)
+        return next((self._index[key] for key in tries if key[1] and key in self._index), [])
 
 
 def _take_named(
@@ -66,10 +75,11 @@ def _take_named(
 ) -> Iterator[Fault]:
     named: list[tuple[Use, str]] = [(k, getattr(options, k)) for k in KEYS if getattr(options, k)]
     named += [(role, name) for role in ROLES for name in getattr(options, role)]
+    finder = _Finder(header.headings)
     for use, name in named:
-        found = _matching(name, header.headings)
+        found = finder.find(name)
         if not found:
-            yield parameter_fault(use, _not_found(grid, header, name))
+            yield parameter_fault(use, _not_found(grid, header, finder, name))
         elif len(found) > 1:
             twin = grid.cell(header.row, found[0].column)
             trouble = f"and cell {twin} are both headed '{brief(name)}'. Rename one of them."
@@ -79,7 +89,7 @@ def _take_named(
             yield parameter_fault(use, message)
         elif use in ROLES:
             # The caller's spelling is kept, so that the same request gives the same names.
-            spelling = heading(0, name).name or name
+            spelling = heading(0, name).name[:LONGEST_NAME]
             layout.variables[found[0]] = Variable(name=spelling, role=use)
         else:
             layout.keys[use] = found[0]
@@ -110,8 +120,9 @@ def _take_marked(
 
 
 def _mark_ratios(options: ImportOptions, layout: Layout) -> Iterator[Fault]:
+    finder = _Finder(layout.variables)
     for name in options.ratio:
-        found = _matching(name, list(layout.variables))
+        found = finder.find(name)
         for column in found:
             layout.variables[column].ratio = True
         if not found:
@@ -127,6 +138,12 @@ def _default_unit(grid: Grid, header: Header, layout: Layout) -> Heading:
     worded = [c for c in free if any(form_of(row[c.column]) is TEXT for row in top)]
     is_index = not first.text and [tidy(row[first.column]) for row in top[:2]] == ["0", "1"]
     if first in free and not (is_index and worded):  # pandas writes such an index by default.
+        if any(_is_measurement(row[first.column]) for row in top):
+            message = (
+                f"The first column ('{brief(first.text)}') names the units, though it holds "
+                "figures. To use another, name it in unit=."
+            )
+            layout.warnings.append(Notice(code="unit_column_inferred", message=message))
         return first
     candidates = worded or ([] if first in layout.variables else free)
     if not candidates:
@@ -144,10 +161,14 @@ def _default_unit(grid: Grid, header: Header, layout: Layout) -> Heading:
     return chosen
 
 
-def _not_found(grid: Grid, header: Header, name: str) -> str:
-    known = [brief(column.name) for column in header.headings if column.name]
+def _is_measurement(cell: Cell) -> bool:
+    return form_of(tidy(cell)).kind in ("point", "comma", "either")
+
+
+def _not_found(grid: Grid, header: Header, finder: _Finder, name: str) -> str:
+    known = [brief(column.name) for column in header.headings[:_SUGGESTED_FROM] if column.name]
     hint = suggestion(name, known)
-    if "," in name and all(_matching(part, header.headings) for part in name.split(",")):
+    if "," in name and all(map(finder.find, name.split(","))):
         hint = "Repeat the parameter for each column, as in input=a&input=b."
     elif not hint.startswith("Did you mean"):
         hint = _description(grid, header)

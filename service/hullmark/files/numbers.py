@@ -39,7 +39,7 @@ _CURRENCY = re.compile(
     r"|kr\.?|Rs\.?|zł|Kč|ر[یي]ال|تومان|درهم|د[یي]نار|ر\.س\.?|د\.إ\.?"
 )
 _BODY = re.compile(
-    r"[.,٫]?[01](?:[01.,٫٬/' ]*[01])?(?:\.(?![01]))?(?P<exponent>[eE][+-]?[01]{1,3})?"
+    r"[.,٫]?[01](?:[01.,٫٬/' ]*[01])?(?:\.(?![01]))?(?P<exponent>[eE][+-]?0?[01]{1,2})?"
 )
 _PYTHONIC = re.compile(r" *-?[01]+(\.[01]+)?([eE][+-]?[01]+)? *")
 # What may stand around the digits (n), a currency aside.
@@ -117,7 +117,7 @@ def is_number(cell: Cell) -> bool:
 def _form(shape: str) -> Form:
     currency = _CURRENCY.search(shape)
     if currency:
-        shape = shape[: currency.start()] + " " * len(currency[0]) + shape[currency.end() :]
+        shape = shape[: currency.start()] + "\t" * len(currency[0]) + shape[currency.end() :]
     if _MISSING.fullmatch(shape.strip()):
         return MISSING
     if not (body := _BODY.search(shape)):

@@ -39,11 +39,11 @@ def _gives_measurement_units(cells: list[Cell], layout: Layout) -> bool:
     """A row such as ', persons, million rials' right below the header."""
     values = [cells[heading.column] for heading in layout.variables]
     words = [cell for cell in values if isinstance(cell, str) and form_of(cell) is TEXT]
-    if any(map(is_number, values)):
+    if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
         return False
     unit = tidy(cells[layout.keys["unit"].column])
     if not unit:
-        return any(not is_blank(cell) for cell in values)
+        return bool(words) or all(form_of(cell).digits is None for cell in values)
     labelled = re.fullmatch(r"\W*(units?|text|name|واحد|)\W*", folded(unit))
     return bool(words and labelled)
 

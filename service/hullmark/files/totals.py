@@ -20,9 +20,13 @@ _WORDS = (
 )
 _IS_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*")
 _HAS_LABEL = re.compile(rf"^\W*(?:{_WORDS})\b|\b(?:{_WORDS})\W*$")
+_STATISTIC = re.compile(
+    r"\W*(max(imum)?|min(imum)?|count|variance|s\.?d|(st(d|andard)?\.? ?)(dev(iation)?)|std"
+    r"|حداکثر|حداقل|بیشینه|کمینه|میانه|انحراف معیار)\W*"
+)
 _MOST_CHECKED = 500
 
-Label = Literal["exact", "partial", "blank"]
+Label = Literal["exact", "statistic", "partial", "blank"]
 
 
 @dataclass(frozen=True)
@@ -42,40 +46,59 @@ def find_totals(grid: Grid, layout: Layout, rows: list[int], columns: list[Colum
     plain[list(labels)] = False
     periods = _periods(grid, layout, rows)
     last_plain = max(np.flatnonzero(plain), default=len(rows))
-    certain, doubtful, previous = [], [], -1
+    found, previous = Totals([], []), -1
     for count, (place, label) in enumerate(labels.items()):
         parts = [values[previous + 1 : place]]
         if count < _MOST_CHECKED or count > len(labels) - 10:
             parts += [values[plain], values[plain & (periods == periods[place])]]
-        ends_period = (
-            place + 1 < len(rows) and periods[place + 1] != periods[place] == periods[place - 1]
-        )
-        closes = place > last_plain or ends_period
-        if any(_sums_up(values[place], part) for part in parts) or (label == "exact" and closes):
-            certain.append(rows[place])
+        closes = place > last_plain or _ends_period(periods, place)
+        # 'Max' alone may be a person. Among other closing rows of the kind, it is not.
+        believed = label == "exact" or (label == "statistic" and len(rows) - last_plain > 2)
+        if (believed and closes) or any(_sums_up(values[place], part) for part in parts):
+            found.certain.append(rows[place])
         elif label != "blank":
-            doubtful.append(rows[place])
+            found.doubtful.append(rows[place])
         previous = place
     if plain[-1] and plain.sum() > 3 and _is_sum(values[-1], values[plain][:-1]).all():
-        doubtful.append(rows[-1])
-    return Totals(certain, doubtful)
+        found.doubtful.append(rows[-1])
+    return found
+
+
+def _ends_period(periods: Floats, place: int) -> bool:
+    inside = 0 < place < len(periods) - 1
+    return inside and bool(periods[place - 1] == periods[place] != periods[place + 1])
 
 
 def _labels(grid: Grid, layout: Layout, rows: list[int]) -> dict[int, Label]:
     unit = layout.keys["unit"].column
-    others = [h.column for use, h in layout.keys.items() if use == "period"]
+    period = layout.keys["period"].column if "period" in layout.keys else unit
+    periods = {grid.rows[row][period] for row in rows} if period != unit else set()
+    summed_periods = {cell for cell in periods if _IS_LABEL.fullmatch(_words(cell))}
     labels: dict[int, Label] = {}
     for place, row in enumerate(rows):
         cells = grid.rows[row]
-        name = _words(cells[unit])
-        if name and not _HAS_LABEL.search(name):
-            if any(_IS_LABEL.fullmatch(_words(cells[column])) for column in others):
-                labels[place] = "exact"
-        elif any(_IS_LABEL.fullmatch(text) for text in ([name] if name else map(_words, cells))):
-            labels[place] = "exact"
-        else:
-            labels[place] = "partial" if name else "blank"
+        if label := "exact" if cells[period] in summed_periods else _label(cells, unit):
+            labels[place] = label
+    if _has_label_of_its_own(grid, rows):
+        labels.setdefault(len(rows) - 1, "partial")
     return labels
+
+
+def _label(cells: list[Cell], unit: int) -> Label | None:
+    name = _words(cells[unit])
+    if not name:
+        return "exact" if any(_IS_LABEL.fullmatch(_words(cell)) for cell in cells) else "blank"
+    if _HAS_LABEL.search(name):
+        return "exact" if _IS_LABEL.fullmatch(name) else "partial"
+    return "statistic" if _STATISTIC.fullmatch(name) else None
+
+
+def _has_label_of_its_own(grid: Grid, rows: list[int]) -> bool:
+    """The last row, as in '12, Total, …' where the units go by their numbers."""
+    return any(
+        _IS_LABEL.fullmatch(_words(cell)) and all(grid.rows[r][column] != cell for r in rows[:-1])
+        for column, cell in enumerate(grid.rows[rows[-1]])
+    )
 
 
 def _words(cell: Cell) -> str:

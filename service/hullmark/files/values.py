@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from hullmark.analyses.results import Notice
+from hullmark.analyses.schema import listing
 from hullmark.arrays import Floats
 from hullmark.errors import MAX_FAULTS, Fault
 from hullmark.files.grid import Cell, Grid
@@ -193,6 +194,17 @@ def _is_bare_amount(form: Form) -> bool:
 def _is_span_of_years(text: str) -> bool:
     years = _YEARS.fullmatch(text.strip())
     return years is not None and str(int(years[1]) + 1).endswith(years[2])
+
+
+def decimal_warnings(marks: dict[str, DecimalMark | None]) -> Iterator[Notice]:
+    """`marks` has each variable's decimal mark. One slip of the pen can turn a whole column's."""
+    point, comma = ([name for name in marks if marks[name] == mark] for mark in ".,")
+    if point and comma:
+        message = (
+            f"The decimal mark is a point in {listing(point)}, but a comma in {listing(comma)}. "
+            "If that is a slip, decimal=point or decimal=comma lists the cells to correct."
+        )
+        yield Notice(code="mixed_decimal_marks", message=message, variables=point + comma)
 
 
 def currency_warnings(column: Column, name: str) -> Iterator[Notice]:

@@ -10,7 +10,13 @@ from contextlib import suppress
 from io import BytesIO
 from itertools import islice
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 OUT_OF_MEMORY, LOCKED = 3, 4
 _CPU_SECONDS = 120
@@ -54,3 +60,5 @@ if __name__ == "__main__":
         sys.exit(OUT_OF_MEMORY)
     except PasswordError:
         sys.exit(LOCKED)
+    except CalamineError as error:
+        sys.exit(OUT_OF_MEMORY if "limit exceeded" in str(error) else 1)

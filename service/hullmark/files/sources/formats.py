@@ -3,7 +3,8 @@
 import re
 from collections.abc import Generator
 
-from hullmark.files.grid import Grid, damaged, unreadable
+from hullmark.errors import Refusal
+from hullmark.files.grid import Grid, damaged, parameter_fault, unreadable
 from hullmark.files.options import ImportOptions
 from hullmark.files.sources import delimited, excel, ods
 from hullmark.files.sources.archive import open_archive
@@ -18,6 +19,10 @@ _OTHER_FORMATS = {
     rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta|head)": "HTML or XML inside",
     rb'\s*(\[\s*)?\{\s*"': "JSON, which goes to POST /v1/datasets",
 }
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
 def grids(data: bytes, options: ImportOptions, limits: Limits) -> Generator[Grid, None, None]:
@@ -39,4 +44,7 @@ def grids(data: bytes, options: ImportOptions, limits: Limits) -> Generator[Grid
         for signature, what in _OTHER_FORMATS.items():
             if re.match(signature, data[:1000]):
                 raise unreadable(f"The file is {what}. Send CSV, TSV, xlsx, xls or ods here.")
+        if options.sheet:
+            message = "The file is delimited text, which has no sheets. Leave out sheet=."
+            raise Refusal([parameter_fault("sheet", message)])
         yield delimited.read(data, options, limits)

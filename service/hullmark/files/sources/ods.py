@@ -56,9 +56,11 @@ def _count(attributes: Attributes, name: str) -> int:
 
 def _value(attributes: Attributes, shown: str) -> Cell:
     kind = attributes.get("office:value-type")
-    if "error" in (kind, attributes.get("calcext:value-type")) or _ERROR.fullmatch(shown):
+    numeric = kind in ("float", "percentage", "currency")
+    marked = "error" in (kind, attributes.get("calcext:value-type"))
+    if marked or (numeric and _ERROR.fullmatch(shown)):
         return "#N/A"
-    if kind in ("float", "percentage", "currency"):
+    if numeric:
         value = float(attributes["office:value"])
         return shown if _ZERO_PADDED.fullmatch(shown) and float(shown) == value else value
     if kind == "date":

@@ -13,7 +13,7 @@ from hullmark.limits import Limits
 _MOST_ELEMENTS = 200_000
 _LONGEST_ROW = 1 << 23
 # Cells that only carry a style close themselves, and take no room.
-_FILLED_CELL = re.compile(rb'[<:]c r="([A-Z]{1,7})(\d{1,10})"[^<>]*+(?<!/)>(?!</)')
+_FILLED_CELL = re.compile(rb'[<:]c r="([A-Z]{1,7})(\d{1,10})"[^<>]{0,200}+(?<!/)>(?!</)')
 _STYLED_CELL = re.compile(rb'[<:]c r="([A-Z]{1,3})(\d{1,7})"[^<>]{0,40}? s="(\d{1,6})"')
 _FORMULA_RESULT = re.compile(rb"</f>(?:<v>([^<]{0,2}))?")
 
