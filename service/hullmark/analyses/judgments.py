@@ -1,0 +1,207 @@
+"""Experts' pairwise judgments, checked and merged into one set of comparisons for each parent."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic_core import PydanticCustomError
+
+from hullmark.analyses.dataset import Key
+from hullmark.analyses.schema import Name, Strict, listing, suggestion
+from hullmark.arrays import Floats
+from hullmark.errors import Fault, refuse
+from hullmark.numerics.fuzzy import Comparisons, geometric_mean, islands, reciprocal
+
+Grade = Literal["equal", "weak", "moderate", "strong", "very_strong", "extreme"]
+GRADES: dict[Grade, tuple[float, float, float]] = {
+    "equal": (0.5, 1, 2),
+    "weak": (1, 2, 3),
+    "moderate": (2, 3, 4),
+    "strong": (4, 5, 6),
+    "very_strong": (6, 7, 8),
+    "extreme": (8, 9, 10),
+}
+
+# An expert who fills in both halves of a matrix writes 0.33 against 3.
+_SAME_OPINION = 0.02
+
+
+def _one_message(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    try:
+        return validate(value)
+    except ValidationError:
+        raise PydanticCustomError(
+            "judgment_value",
+            "Give [low, mid, high] or one number, each from 0.001 to 1000, or one of the grades "
+            + ", ".join(GRADES),
+        ) from None
+
+
+Ratio = Annotated[float, Field(ge=0.001, le=1000)]
+Triangle = Annotated[list[Ratio], Field(min_length=3, max_length=3)]
+
+
+class Judgment(Strict):
+    """How many times more criterion `a` matters than criterion `b`."""
+
+    a: Name
+    b: Name
+    value: Annotated[Triangle | Ratio | Grade, WrapValidator(_one_message)] = Field(
+        description="[low, mid, high], a number or a verbal grade."
+    )
+    expert: Key | None = None
+    parent: Name | None = Field(None, description="The criterion that both come under.")
+
+    def corners(self, first: str | None = None) -> Floats:
+        """Low, mid and high of `first` over the other criterion; by default, of `a` over `b`."""
+        value = GRADES[self.value] if isinstance(self.value, str) else self.value
+        corners = np.ones(3) * value
+        return reciprocal(corners) if first == self.b else corners
+
+
+@dataclass(frozen=True)
+class Group:
+    """The criteria under one parent, in order of name, and the experts' merged comparisons."""
+
+    parent: str | None
+    criteria: list[str]
+    comparisons: Comparisons
+    experts: list[int]
+    """For each comparison, how many made it."""
+    sources: list[int]
+    """For each comparison, the index of its first judgment in the request."""
+
+    @property
+    def place(self) -> str:
+        return "at the top level" if self.parent is None else f"under '{self.parent}'"
+
+    def describe(self, chosen: Sequence[int]) -> str:
+        a, b, names = self.comparisons.a, self.comparisons.b, self.criteria
+        return listing((f"'{names[a[k]]}' over '{names[b[k]]}'" for k in chosen), 12)
+
+
+def hierarchy(judgments: Sequence[Judgment], at: str) -> list[Group]:
+    """The groups, each after the one that holds its parent. `at` points to the judgments."""
+    refuse([*_value_faults(judgments, at), *_parent_faults(judgments, at)])
+    pairs: dict[str | None, dict[tuple[str, str], list[int]]] = defaultdict(dict)
+    for index, one in enumerate(judgments):
+        pair = min(one.a, one.b), max(one.a, one.b)
+        pairs[one.parent].setdefault(pair, []).append(index)
+    groups = {parent: _merged(parent, under, judgments) for parent, under in pairs.items()}
+    children = {name for group in groups.values() for name in group.criteria}
+    roots = sorted((parent for parent in groups if parent not in children), key=lambda p: p or "")
+    ordered = [groups[root] for root in roots]
+    for group in ordered:
+        ordered.extend(groups[name] for name in group.criteria if name in groups)
+    faults = [*_root_faults(roots, groups, children, at)]
+    for parent, group in groups.items():
+        if all(group is not reached for reached in ordered):
+            message = f"The parents above '{parent}' run in a circle. Correct one 'parent'."
+            faults.append(Fault(f"{at}/{min(group.sources)}/parent", message))
+        faults.extend(_gap_faults(group, at))
+    refuse(faults)
+    return ordered
+
+
+def leaves(groups: Sequence[Group]) -> list[str]:
+    parents = {group.parent for group in groups}
+    return [name for group in groups for name in group.criteria if name not in parents]
+
+
+def _value_faults(judgments: Sequence[Judgment], at: str) -> Iterator[Fault]:
+    first: dict[tuple[str | None, frozenset[str]], int] = {}
+    for index, one in enumerate(judgments):
+        if one.a == one.b:
+            yield Fault(f"{at}/{index}/b", f"'{one.a}' is compared with itself. Remove this.")
+        elif (np.diff(one.corners()) < 0).any():
+            message = f"{one.value} is out of order. Write it as [low, mid, high]."
+            yield Fault(f"{at}/{index}/value", message)
+        else:
+            earlier = first.setdefault((one.expert, frozenset((one.a, one.b))), index)
+            change = np.log(one.corners() / judgments[earlier].corners(one.a))
+            if np.abs(change).max() > _SAME_OPINION:
+                yield Fault(
+                    f"{at}/{index}",
+                    f"This contradicts judgment {earlier}, the same expert's view of '{one.a}' "
+                    f"and '{one.b}'. Remove one, or give each its own 'expert'.",
+                )
+
+
+def _parent_faults(judgments: Sequence[Judgment], at: str) -> Iterator[Fault]:
+    first: dict[str, int] = {}
+    for index, one in enumerate(judgments):
+        for name in dict.fromkeys((one.a, one.b)):
+            earlier = first.setdefault(name, index)
+            if judgments[earlier].parent != one.parent:
+                yield Fault(
+                    f"{at}/{index}/parent",
+                    f"'{name}' has another parent in judgment {earlier}. A criterion has one "
+                    "place in the hierarchy: correct the parent, or rename the criterion.",
+                )
+
+
+def _root_faults(
+    roots: list[str | None], groups: dict[str | None, Group], children: set[str], at: str
+) -> Iterator[Fault]:
+    """One root is the goal, named or not. Any other is a parent with no weight of its own."""
+    for root in roots if len(roots) > 1 else []:
+        if root is not None:
+            known = sorted(children - set(groups[root].criteria))
+            hint = suggestion(root, known) if None in roots else ""
+            message = (
+                f"No judgment weighs the parent '{root}' itself. Compare it with the other "
+                f"criteria of its level, or correct its name. {hint}"
+            )
+            yield Fault(f"{at}/{min(groups[root].sources)}/parent", message.strip())
+
+
+def _gap_faults(group: Group, at: str) -> Iterator[Fault]:
+    island, names = islands(group.comparisons), np.array(group.criteria)
+    for other in np.unique(island)[1:]:
+        index = np.flatnonzero(island[group.comparisons.a] == other)[0]
+        yield Fault(
+            f"{at}/{group.sources[index]}",
+            f"The comparisons {group.place} are disconnected: nothing links "
+            f"{listing(names[island == other])} with {listing(names[island == 0])}. "
+            "Compare one of the former with one of the latter.",
+        )
+
+
+def _merged(
+    parent: str | None, pairs: dict[tuple[str, str], list[int]], judgments: Sequence[Judgment]
+) -> Group:
+    criteria = sorted({name for pair in pairs for name in pair})
+    place = {name: index for index, name in enumerate(criteria)}
+    ends, corners, experts, sources = [], [], [], []
+    for (a, b), indices in sorted(pairs.items()):
+        given = [judgments[index] for index in indices]
+        a, b = (a, b) if _reads_forward(a, given) else (b, a)
+        ends.append((place[a], place[b]))
+        corners.append(_opinion(a, given))
+        experts.append(len({one.expert for one in given}))
+        sources.append(indices[0])
+    first, second = np.array(ends, dtype=np.intp).T
+    comparisons = Comparisons(len(criteria), first, second, np.array(corners))
+    return Group(parent, criteria, comparisons, experts, sources)
+
+
+def _opinion(first: str, given: list[Judgment]) -> Floats:
+    """The experts' view of `first` over the other criterion. Each expert counts once."""
+    by_expert = defaultdict(list)
+    for one in given:
+        by_expert[one.expert].append(one.corners(first))
+    return geometric_mean(np.array([geometric_mean(np.array(own)) for own in by_expert.values()]))
+
+
+def _reads_forward(first: str, given: list[Judgment]) -> bool:
+    """Whether to state a pair with `first` on top. A triangle's sides bend when it is inverted.
+
+    It stays as written. Written both ways, the criterion that matters more goes on top.
+    """
+    if len({one.a for one in given}) == 1:
+        return given[0].a == first
+    low, mid, high = np.log(_opinion(first, given)).round(9)
+    return bool((mid, low + high) >= (0, 0))

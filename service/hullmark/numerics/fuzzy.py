@@ -1,0 +1,235 @@
+"""Weights from triangular fuzzy comparisons: Mikhailov's (2003) programme and Chang's (1996).
+
+Mikhailov's constraints at a fixed λ bound ratios of weights, so in logarithms they bound
+differences. They fail only round a cycle of judgments. GLOP finds the worst cycle, bisection
+finds the λ at which it closes, and that repeats until no cycle fails.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from hullmark.arrays import Bools, Floats, Ints
+from hullmark.numerics.optimum import Unverified
+from hullmark.solver.session import Solver
+from hullmark.solver.single import minimize
+
+_ROUNDING = 1e-10
+_SAME_LEVEL = 1e-7
+_MOST_CYCLES = 500
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    """Judgment k says that weight `a[k]` over weight `b[k]` is `corners[k]`: low, mid, high."""
+
+    count: int
+    a: Ints
+    b: Ints
+    corners: Floats
+
+    @property
+    def widths(self) -> Floats:
+        """mid − low and high − mid. A side with no width is crisp."""
+        widths = np.diff(self.corners, axis=1)
+        return np.where(widths > _ROUNDING * self.corners[:, 1:2], widths, 0.0)
+
+    def widened(self, spread: float) -> Self:
+        """Each crisp side moved out from the middle by the factor 1 + `spread`."""
+        corners = self.corners.copy()
+        wider = corners[:, 1:2] * (1 + spread) ** np.array([-1.0, 1.0])
+        corners[:, ::2] = np.where(self.widths > 0, corners[:, ::2], wider)
+        return replace(self, corners=corners)
+
+    def memberships(self, weights: Floats) -> Floats:
+        """How well weights meet each judgment: 1 at its middle, 0 at an end, less outside."""
+        miss = weights[self.a] / weights[self.b] - self.corners[:, 1]
+        width = np.where(miss < 0, *self.widths.T)
+        return 1 - np.abs(miss) / np.where(width > 0, width, np.inf)
+
+
+@dataclass(frozen=True)
+class Priorities:
+    weights: Floats
+    level: float
+    """λ: the least membership of any judgment."""
+    binding: Bools
+    """The judgments that keep λ below 1."""
+
+
+def reciprocal(corners: Floats) -> Floats:
+    """b over a, given a over b."""
+    return 1 / corners[..., ::-1]
+
+
+def geometric_mean(corners: Floats) -> Floats:
+    """Several opinions as one, corner by corner. Sorted, so that their order leaves no trace."""
+    if not np.ptp(corners, axis=0).any():
+        return np.asarray(corners[0])
+    return np.asarray(np.exp(np.log(np.sort(corners, axis=0)).mean(axis=0)))
+
+
+def islands(comparisons: Comparisons) -> Ints:
+    """For each criterion, the first that any chain of judgments links it with."""
+    island = np.arange(comparisons.count)
+    for a, b in zip(comparisons.a, comparisons.b, strict=True):
+        low, high = sorted((island[a], island[b]))
+        island[island == high] = low
+    return island
+
+
+@dataclass(frozen=True)
+class _Sides:
+    """Both sides of every judgment, each as log w[over] − log w[under] ≥ floor(λ)."""
+
+    over: Ints
+    under: Ints
+    mid: Floats
+    width: Floats
+    sign: Floats
+    judgment: Ints
+
+    @classmethod
+    def of(cls, comparisons: Comparisons) -> Self:
+        a, b = comparisons.a, comparisons.b
+        return cls(
+            over=np.concatenate([a, b]),
+            under=np.concatenate([b, a]),
+            mid=np.tile(comparisons.corners[:, 1], 2),
+            width=comparisons.widths.T.ravel(),
+            sign=np.repeat([1.0, -1.0], len(a)),
+            judgment=np.tile(np.arange(len(a)), 2),
+        )
+
+    def take(self, chosen: Bools | Ints) -> Self:
+        return replace(self, **{name: values[chosen] for name, values in vars(self).items()})
+
+    def bound(self, level: float) -> Floats:
+        return np.maximum(self.mid - self.sign * (1 - level) * self.width, 1e-100)
+
+    def floor(self, level: float) -> Floats:
+        return self.sign * np.log(self.bound(level))
+
+
+@dataclass(frozen=True)
+class _Blocks:
+    """Criteria in one block have settled ratios: their log weights less the block's own."""
+
+    block: Ints
+    offset: Floats
+
+    @classmethod
+    def apart(cls, count: int) -> Self:
+        return cls(np.arange(count), np.zeros(count))
+
+    def needed(self, sides: _Sides, level: float) -> Floats:
+        return sides.floor(level) - self.offset[sides.over] + self.offset[sides.under]
+
+    def join(self, cycle: _Sides, level: float) -> None:
+        """Make a cycle's sides exact. The one most sensitive to λ takes up the rounding."""
+        for side in np.argsort(cycle.width / cycle.bound(level), kind="stable"):
+            over, under = self.block[cycle.over[side]], self.block[cycle.under[side]]
+            if over != under:
+                moved = self.block == over
+                self.offset[moved] += self.needed(cycle, level)[side]
+                self.block[moved] = under
+
+
+def crisp_conflict(comparisons: Comparisons, solver: Solver) -> Ints:
+    """Judgments whose crisp sides contradict each other, so that no λ helps. Empty if none do."""
+    sides = _Sides.of(comparisons)
+    sides = sides.take(sides.width == 0)
+    if not len(sides.over):
+        return sides.judgment
+    cycle, _ = _failing_cycle(sides, _Blocks.apart(comparisons.count), 1.0, solver)
+    return np.unique(sides.judgment[cycle])
+
+
+def mikhailov(comparisons: Comparisons, solver: Solver) -> Priorities:
+    """The weights that maximise λ, for connected judgments with no crisp conflict.
+
+    λ fixes only the ratios round its cycle. The other judgments are then met as well as they can
+    be in turn (lexicographic maximin), which leaves one answer.
+    """
+    sides, blocks = _Sides.of(comparisons), _Blocks.apart(comparisons.count)
+    least, binding = 1.0, np.zeros(len(comparisons.a), dtype=bool)
+    logs = blocks.offset
+    while len(sides.over):
+        level, cycle, positions = _highest_level(sides, blocks, solver)
+        if cycle is None:
+            logs = blocks.offset + positions[blocks.block]
+            break
+        least = min(least, level)
+        binding[cycle.judgment] |= level <= least + _SAME_LEVEL
+        blocks.join(cycle, level)
+        sides = sides.take(blocks.block[sides.over] != blocks.block[sides.under])
+    weights = np.exp(np.maximum(logs - logs.max(), -300))
+    membership = comparisons.memberships(weights)
+    if membership.min() < least - 1e-6 * max(1.0, abs(least)):
+        raise Unverified
+    binding |= (membership <= least + _SAME_LEVEL) & (least < 1)
+    return Priorities(weights / weights.sum(), least if abs(least) > _ROUNDING else 0.0, binding)
+
+
+def _highest_level(
+    sides: _Sides, blocks: _Blocks, solver: Solver
+) -> tuple[float, _Sides | None, Floats]:
+    """The highest λ ≤ 1 that these sides allow, the cycle that sets it, and blocks' log weights."""
+    level, limiting = 1.0, None
+    for _ in range(_MOST_CYCLES):
+        cycle, positions = _failing_cycle(sides, blocks, level, solver)
+        if not len(cycle):
+            return level, limiting, positions
+        limiting = sides.take(cycle)
+        level = _closing_level(limiting, blocks, level)
+    raise Unverified
+
+
+def _failing_cycle(
+    sides: _Sides, blocks: _Blocks, level: float, solver: Solver
+) -> tuple[Ints, Floats]:
+    """Minimise the worst shortfall of any side. If there is one, the duals mark its cycle."""
+    count, each = len(blocks.block), np.arange(len(sides.over))
+    rows = np.zeros((len(each), count + 1))
+    rows[each, blocks.block[sides.over]] = 1
+    rows[each, blocks.block[sides.under]] = -1
+    rows[:, -1] = 1  # The shortfall plus 1, which keeps the optimum away from zero.
+    best = minimize(solver, np.eye(count + 1)[-1], (rows, blocks.needed(sides, level) + 1))
+    if best.status != "ok":
+        raise Unverified
+    return np.flatnonzero((best.duals > 1e-9) & (best.value > 1 + _ROUNDING)), best.x[:-1]
+
+
+def _closing_level(cycle: _Sides, blocks: _Blocks, failing: float) -> float:
+    """The highest λ at which a cycle's sides can all hold, by bisection."""
+    step = 1.0
+    while blocks.needed(cycle, failing - step).sum() > 0:
+        step *= 4
+        if step > 1e100:
+            raise Unverified
+    holding = failing - step
+    for _ in range(60):
+        middle = (holding + failing) / 2
+        if blocks.needed(cycle, middle).sum() > 0:
+            failing = middle
+        else:
+            holding = middle
+    return holding
+
+
+def chang(comparisons: Comparisons) -> Floats:
+    """Extent analysis, for a judgment of every pair.
+
+    A weight is the least possibility that the criterion's share of the matrix exceeds another's.
+    """
+    sums = np.ones((comparisons.count, 3))
+    np.add.at(sums, comparisons.a, comparisons.corners)
+    np.add.at(sums, comparisons.b, reciprocal(comparisons.corners))
+    low, mid, high = (sums * reciprocal(sums.sum(axis=0))).T
+    overlap = np.maximum(high[:, None] - low, 0.0)
+    behind = mid - mid[:, None]
+    trails = behind > _ROUNDING
+    possibility = np.where(trails, overlap / np.where(trails, overlap + behind, 1.0), 1.0)
+    degree = possibility.min(axis=1)
+    return np.asarray(degree / degree.sum())
