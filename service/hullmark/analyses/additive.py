@@ -49,7 +49,7 @@ def run(options: AdditiveOptions, _: Dataset, run: Run) -> ScoreSummary:
     ranged = options.slack_weights == "range"
     if not ranged:
         message = "Raw slacks are added across units of measure, so changing one changes the ranks."
-        run.warn("unit_dependent", message)
+        run.warn("depends_on_units_of_measure", message)
     for sample in production.frontier_samples(options, run, options.returns_to_scale):
         technology = Technology(sample.x, sample.y, options.returns_to_scale)
         spread = np.ptp(sample.values, axis=0)

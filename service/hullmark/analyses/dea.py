@@ -76,11 +76,20 @@ class Scored:
     """What either kind of frontier gives, for all units of a sample."""
 
     factor: Floats
+    score: Floats
     status: Ints
     projection: Projection
     super_score: Floats
     super_status: Ints
     intercept: Floats | None = None
+
+    @property
+    def efficient(self) -> list[bool | None]:
+        flags: list[bool | None] = [False if ok else None for ok in (self.status == OK).tolist()]
+        found = self.projection
+        for unit, ok, flag in zip(found.units, found.mix.ok, found.efficient, strict=True):
+            flags[unit] = bool(flag) if ok else None
+        return flags
 
 
 def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
@@ -88,15 +97,19 @@ def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
     if options.returns_to_scale == "fdh" and "details" not in options.model_fields_set:
         options.details = ["peers", "targets"]
     sample = select(options, dataset)
+    check_data(options, sample)
+    return options
+
+
+def check_data(options: DeaOptions, sample: Sample) -> None:
     data_faults = production.production_faults(
         sample, options.returns_to_scale, options.orientation
     )
     refuse(chain(_fdh_faults(options), _non_discretionary_faults(options, sample), data_faults))
     refuse(unit_restriction_faults(options.weight_restrictions, sample))
-    return options
 
 
-def _scaled(options: DeaOptions, sample: Sample) -> list[str]:
+def scaled_variables(options: DeaOptions, sample: Sample) -> list[str]:
     side = sample.inputs if options.orientation == "input" else sample.outputs
     return [name for name in side if name not in options.non_discretionary]
 
@@ -111,7 +124,7 @@ def _fdh_faults(options: DeaOptions) -> Iterator[Fault]:
 
 
 def _non_discretionary_faults(options: DeaOptions, sample: Sample) -> Iterator[Fault]:
-    at, scaled = "/analysis/non_discretionary", _scaled(options, sample)
+    at, scaled = "/analysis/non_discretionary", scaled_variables(options, sample)
     for index, name in enumerate(options.non_discretionary):
         if name not in sample.names:
             message = f"'{name}' is not an input or output here. {suggestion(name, sample.names)}"
@@ -140,10 +153,10 @@ def run(options: DeaOptions, _: Dataset, run: Run) -> DeaSummary:
         refuse(unit_restriction_faults(options.weight_restrictions, sample, tried=None))
         measure = measure_of(options, sample)
         if options.returns_to_scale == "fdh":
-            scored = _free_disposal(options, measure, run)
+            scored = free_disposal(options, measure, np.arange(len(sample)), run)
         else:
             scored = _convex(options, measure, sample, run)
-        _add_scores(options, sample, measure.score(scored.factor), scored, run)
+        _add_scores(options, sample, scored, run)
         add_benchmarks(run, sample, scored.projection, options.details)
         efficient += int((scored.projection.efficient & scored.projection.mix.ok).sum())
     return DeaSummary(**run.overview(), efficient=efficient)
@@ -161,15 +174,15 @@ def _convex(options: DeaOptions, measure: Measure, sample: Sample, run: Run) -> 
     intercept = None
     if "weights" in options.details:
         intercept = _add_weights(result, np.flatnonzero(finite), sample, run)
-    return Scored(result.factor, status, projection, *supers, intercept)
+    return Scored(result.factor, result.score, status, projection, *supers, intercept)
 
 
-def _free_disposal(options: DeaOptions, measure: Measure, run: Run) -> Scored:
-    factor, projection = fdh.free_disposal(measure, run.solver.advance)
+def free_disposal(options: DeaOptions, measure: Measure, units: Ints, run: Run) -> Scored:
+    factor, projection = fdh.free_disposal(measure, units, run.solver.advance)
     score = measure.score(factor)
     supers = fdh.super_scores(measure, score) if options.super_efficiency else score
     super_status = np.where(np.isnan(supers), INFEASIBLE, OK)
-    return Scored(factor, np.full(len(factor), OK), projection, supers, super_status)
+    return Scored(factor, score, np.full(len(factor), OK), projection, supers, super_status)
 
 
 def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Floats | None:
@@ -186,13 +199,8 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
     return intercept
 
 
-def _add_scores(
-    options: DeaOptions, sample: Sample, score: Floats, scored: Scored, run: Run
-) -> None:
-    projection = scored.projection
-    efficient = np.where(scored.status == OK, np.array(False, dtype=object), np.array(None))
-    efficient[projection.units] = projection.efficient
-    efficient[projection.units[~projection.mix.ok]] = None
+def _add_scores(options: DeaOptions, sample: Sample, scored: Scored, run: Run) -> None:
+    score = scored.score
     production.warn_of_no_output(run, sample.rows[(score == 0) & ~sample.y.any(axis=1)])
     rank_by = score
     if options.super_efficiency:
@@ -208,7 +216,7 @@ def _add_scores(
         rank_by=rank_by,
         status=production.statuses(run, sample.rows, scored.status),
         radial=np.where(np.isinf(scored.factor), np.nan, scored.factor),
-        efficient=efficient,
+        efficient=scored.efficient,
         super_score=scored.super_score if options.super_efficiency else None,
         intercept=scored.intercept,
     )

@@ -64,7 +64,7 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
     bads = sorted(options.undesirable_outputs or [])
     for sample in production.frontier_samples(options, run, options.returns_to_scale, bads):
         names, rows = sample.inputs + bads + sample.outputs, sample.rows
-        less, more = sample.columns(sample.inputs + bads), _outputs(options, sample, run)
+        less, more = sample.columns(sample.inputs + bads), _outputs(sample, run)
         is_input = np.isin(names, sample.inputs)
         model = SlacksBased.of(
             Technology(less, more, options.returns_to_scale),
@@ -86,14 +86,14 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
     return ScoreSummary(**run.overview())
 
 
-def _outputs(options: SbmOptions, sample: Sample, run: Run) -> Floats:
+def _outputs(sample: Sample, run: Run) -> Floats:
     """ρ divides by each output, so a zero becomes a hundredth of its column's least positive."""
     least = np.where(sample.y > 0, sample.y, np.inf).min(axis=0)
-    replaced = (sample.y == 0) & np.isfinite(least) & (options.orientation != "input")
+    replaced = (sample.y == 0) & np.isfinite(least) & (sample.y >= 0).all(axis=0)
     if replaced.any():
         message = (
             "A zero output counts as a hundredth of that variable's least positive value. It "
-            "weighs heavily against these units; input orientation avoids it."
+            "weighs heavily against these units, except under input orientation."
         )
         names = flagged(sample.outputs, replaced.any(axis=0))
         run.warn("zero_output_replaced", message, sample.rows[replaced.any(axis=1)], names)

@@ -16,24 +16,30 @@ from hullmark.solver.programs import OK, Answers
 _CELLS = 1 << 18
 
 
-def free_disposal(measure: Measure, advance: Callable[[int], None]) -> tuple[Floats, Projection]:
-    """Each unit's θ or φ, and the projections of the units whose factor is finite."""
+def free_disposal(
+    measure: Measure, wanted: Ints, advance: Callable[[int], None]
+) -> tuple[Floats, Projection]:
+    """θ or φ for the wanted units and NaN for others; and projections, where it is finite."""
     technology = measure.technology
     columns, width = technology.columns, technology.variables
     merit = (columns[:, :width] * measure.movable / technology.means).sum(axis=1)
-    factor, peer = np.full(len(columns), np.inf), np.zeros(len(columns), dtype=np.intp)
-    units = np.flatnonzero(measure.bounded(columns))
-    # Best first: a unit's peer then comes before it, and the first of equal peers has most slack.
-    queue = units[np.lexsort((*-columns[units].T, -merit[units]))]
-    kept = queue[:0]
+    factor, peer = np.full(len(columns), np.nan), np.zeros(len(columns), dtype=np.intp)
+    factor[wanted] = np.inf
+    units = wanted[measure.bounded(columns[wanted])]
+    best_first = np.lexsort((*-columns.T, -merit))
+    place, queue = np.argsort(best_first), best_first[np.isin(best_first, units)]
+    # A unit that another dominates is no one's best peer, and goes as soon as that is known.
+    undominated = np.ones(len(columns), dtype=bool)
     for batch in np.array_split(queue, len(queue) // 64 + 1):
-        reference = np.concatenate([kept, batch])
+        # A unit's peer comes no later than itself, and the first of equal peers has most slack.
+        ahead = best_first[: place[batch].max(initial=-1) + 1]
+        reference = ahead[undominated[ahead]]
         for part in _blocks(batch, len(reference)):
             costs = _costs(measure, columns[part], columns[reference])
             least = costs.min(axis=1, keepdims=True)
             peer[part] = reference[(costs <= least + 1e-12 * np.abs(least)).argmax(axis=1)]
             factor[part] = measure.sense * least[:, 0]
-        kept = np.concatenate([kept, batch[peer[batch] == batch]])
+        undominated[batch] = peer[batch] == batch
         advance(len(batch))
     mix = Answers.blank(len(units), 0, 1)
     mix.status[:], mix.peers[:, 0], mix.intensity[:] = OK, peer[units], 1.0

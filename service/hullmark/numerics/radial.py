@@ -110,6 +110,16 @@ def radial(measure: Measure, solver: Solver) -> Radial:
     return Radial(measure, answers, frontier)
 
 
+def radial_of(measure: Measure, units: Ints, solver: Solver) -> Radial:
+    """Score only some units. The others' answers stay blank."""
+    bounded = measure.bounded(measure.technology.columns[units])
+    programs = measure.programs(units[bounded])
+    answers = Answers.blank(len(measure.technology), *programs.own.shape[1:])
+    answers.put(units[bounded], solver.solve(programs))
+    answers.status[units[~bounded]], answers.value[units[~bounded]] = OK, -np.inf
+    return Radial(measure, answers, np.arange(len(measure.technology)))
+
+
 def score_points(
     measure: Measure, points: Floats, solver: Solver, reference: Ints | None = None
 ) -> tuple[Floats, Ints]:
