@@ -152,3 +152,32 @@ def rows_of(result, table="scores"):
 def warning(result, code):
     """The first warning with this code, or None."""
     return next((notice for notice in result.warnings if notice.code == code), None)
+
+
+def peer_cases(family, skip=()):
+    """(dataset, column) for every column of one family of other packages' results."""
+    cases = [
+        (path.name.partition("__")[0], name)
+        for path in sorted(PEERS.glob(f"expected/*__{family}.csv"))
+        for name in read_csv(path)[0]
+        if name not in ("id", *skip)
+    ]
+    return cases or [("absent", "absent")]
+
+
+def peer_values(dataset, family, name):
+    return numbers(peer_file(f"expected/{dataset}__{family}"), name)
+
+
+def arrays_of(dataset):
+    """The inputs and the outputs of a JSON dataset."""
+    sides = (
+        [v["name"] for v in dataset["variables"] if v["role"] == r] for r in ("input", "output")
+    )
+    return [np.array([[u["values"][n] for n in side] for u in dataset["units"]]) for side in sides]
+
+
+def matrix(result, table, name):
+    """A column of a table by unit and variable, as units by variables."""
+    width = len(set(result.tables[table]["variable"]))
+    return column(result, name, table).reshape(-1, width)

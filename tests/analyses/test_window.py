@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from tests.support import analyse, column, dataset_from_arrays, insurer_panel, refusal, rows_of
+
+# One unit whose productivity is 1, 2 and 4.
+RISING = dataset_from_arrays([1, 1, 1], [1, 2, 4], "123", ids="AAA")
+
+
+def test_a_case_worked_by_hand():
+    result = analyse(RISING, "window", width=2)
+    windows = [(r["period"], r["first_period"], r["score"]) for r in rows_of(result, "windows")]
+    assert windows == [("1", "1", 0.5), ("2", "1", 1), ("2", "2", 0.5), ("3", "2", 1)]
+    assert result.tables["scores"]["score"] == [0.5, 0.75, 1]
+    assert result.tables["scores"]["lowest"] == [0.5, 0.5, 1]
+
+
+@pytest.mark.parametrize(("width", "frontier"), [(1, "period"), (3, "pooled")])
+def test_the_extreme_widths_are_plain_dea(width, frontier):
+    found = analyse(insurer_panel(), "window", width=width)
+    expected = analyse(insurer_panel(), "dea", frontier=frontier, details=[])
+    np.testing.assert_allclose(column(found, "score"), column(expected, "score"))
+
+
+def test_a_window_wider_than_the_panel_is_refused():
+    assert refusal(RISING, "window", width=4)[0].pointer == "/analysis/width"

@@ -1,0 +1,83 @@
+"""The compiled path gives GLOP's results, and stays out of the way."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from hullmark.numerics import screening
+from hullmark.numerics.radial import Measure, radial, super_scores
+from hullmark.numerics.technology import Technology
+from hullmark.solver.session import Solver
+from tests import oracle
+from tests.support import ROOT, analyse, column, dataset_from_arrays, synthetic
+
+
+@pytest.mark.parametrize("returns", oracle.RETURNS)
+@pytest.mark.parametrize("orientation", oracle.ORIENTATIONS)
+@pytest.mark.parametrize("kind", oracle.KINDS)
+def test_bulk_scores_equal_glops(kind, orientation, returns):
+    for units in (25, 300):
+        measure = Measure(Technology(*oracle.awkward(kind, units, units), returns), orientation)
+        on_glop, in_bulk = Solver(), Solver(bulk=True)
+        expected, found = radial(measure, on_glop), radial(measure, in_bulk)
+        np.testing.assert_allclose(found.score, expected.score, atol=1e-7, rtol=0, equal_nan=False)
+        assert in_bulk.counts["bulk"] > 0.8 * units
+        assert "bulk" not in on_glop.counts
+        if units == 25:
+            beyond = super_scores(found, in_bulk), super_scores(expected, on_glop)
+            np.testing.assert_allclose(*beyond, rtol=1e-7)
+
+
+@pytest.mark.parametrize("kind", ["smooth", "zeros", "duplicates"])
+def test_screening_by_subsample_changes_no_score(kind, monkeypatch):
+    monkeypatch.setattr(screening, "_PILOT_FROM", 100)
+    measure = Measure(Technology(*oracle.awkward(kind, 1, 900), "vrs"), "input")
+    screened = radial(measure, Solver(bulk=True))
+    unscreened = Solver(bulk=True).solve(measure.programs(np.arange(900)))
+    np.testing.assert_allclose(screened.score, unscreened.value, atol=1e-9, equal_nan=False)
+    assert len(screened.frontier) < 450
+
+
+def test_large_jobs_use_the_kernel_unless_glop_is_asked_for():
+    dataset = dataset_from_arrays(*synthetic(400))
+    auto, glop = (analyse(dataset, "dea", solver=solver) for solver in ("auto", "glop"))
+    assert auto.provenance.linear_programs["bulk"] >= 390
+    assert list(glop.provenance.linear_programs) == ["glop"]
+    for table, name in (("scores", "score"), ("weights", "share"), ("targets", "target")):
+        np.testing.assert_allclose(column(auto, name, table), column(glop, name, table), atol=1e-7)
+
+
+def python(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, env=os.environ | environment, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr.decode()
+
+
+def test_start_up_and_small_jobs_do_not_load_numba():
+    python(
+        "import sys, hullmark.cli, hullmark.api.app, hullmark.jobs.worker\n"
+        "from tests.support import *\n"
+        "analyse(dataset_from_arrays(*synthetic(100)), 'dea')\n"
+        "assert 'numba' not in sys.modules"
+    )
+
+
+def test_the_kernel_is_compiled_once_and_then_read_from_disk():
+    python("from hullmark.solver.bulk import warm_up; warm_up()")
+    python("from hullmark.solver.bulk import warm_up; assert warm_up().stats.cache_hits")
+
+
+def test_the_kernel_works_with_nowhere_to_cache_it(tmp_path):
+    (tmp_path / "file").touch()
+    python(
+        "from tests.support import *\n"
+        "from hullmark.solver.bulk import warm_up\n"
+        "result = analyse(dataset_from_arrays(*synthetic(400)), 'dea', details=[])\n"
+        "assert result.provenance.linear_programs['bulk'] and not warm_up().stats.cache_path",
+        NUMBA_CACHE_DIR=str(tmp_path / "file" / "not a folder"),
+        NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
+    )
