@@ -6,6 +6,9 @@ import pytest
 
 from tests.harness import POSTGRES_URL, Site, new_database
 
+# Tests that run side by side would starve a solver that gives way to them.
+SETTINGS = {"niceness": 0}
+
 
 def _checked(kind):
     if kind == "postgres" and not POSTGRES_URL:
@@ -22,7 +25,7 @@ def running_sites(tmp_path_factory):
         if (kind, keyed) not in sites:
             folder = tmp_path_factory.mktemp(kind)
             url = stack.enter_context(new_database(_checked(kind), folder))
-            site = stack.enter_context(Site(url, folder))
+            site = stack.enter_context(Site(url, folder, **SETTINGS))
             site.server = site.serve()
             if keyed:
                 site.new_key()
@@ -75,11 +78,11 @@ def open_server(running_sites):
 @pytest.fixture
 def site(database_kind, tmp_path):
     """An empty database of this test's own, on which to start and kill processes."""
-    with new_database(database_kind, tmp_path) as url, Site(url, tmp_path) as site:
+    with new_database(database_kind, tmp_path) as url, Site(url, tmp_path, **SETTINGS) as site:
         yield site
 
 
 @pytest.fixture
 def sqlite_site(tmp_path):
-    with new_database("sqlite", tmp_path) as url, Site(url, tmp_path) as site:
+    with new_database("sqlite", tmp_path) as url, Site(url, tmp_path, **SETTINGS) as site:
         yield site

@@ -66,7 +66,7 @@ class Process:
         self.log_path = Path(folder) / f"{uuid.uuid4().hex[:8]}.log"
         with self.log_path.open("w") as log:
             self.popen = subprocess.Popen(
-                command, env=environment, cwd=folder, stdout=log, stderr=log, process_group=0
+                command, env=environment, cwd=folder, stdout=log, stderr=log
             )
 
     def log(self):
@@ -94,12 +94,14 @@ class Process:
         return self.family(f"solver-{lane}")
 
     def signal_all(self, number):
-        with suppress(ProcessLookupError):
-            os.killpg(self.popen.pid, number)
+        for process in self.family():
+            with suppress(psutil.Error):
+                process.send_signal(number)
 
     def kill(self):
-        """`kill -9` of the whole process group, as when a machine loses power."""
+        """`kill -9` of the whole family at one moment, as when a machine loses power."""
         if self.popen.returncode is None:
+            self.signal_all(signal.SIGSTOP)
             self.signal_all(signal.SIGKILL)
             self.popen.wait()
 
@@ -139,6 +141,7 @@ class Site:
         self.folder = folder
         self.command = command
         self.settings = settings
+        self.variables = {}
         self.processes = []
 
     def __enter__(self):
@@ -150,6 +153,8 @@ class Site:
 
     def environment(self, **settings):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("HULLMARK_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # It slows each of the many starts.
+        inherited |= self.variables
         chosen = {"database_url": self.database_url, **self.settings, **settings}
         return inherited | {f"HULLMARK_{k.upper()}": str(v) for k, v in chosen.items()}
 

@@ -28,6 +28,7 @@ class Settings(BaseSettings, Limits):
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
     workers: NonNegativeInt | None = None
+    niceness: int = Field(10, ge=0, le=19)
     root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
     trusted_origins: Annotated[list[str], NoDecode] = []
     trusted_proxies: str = "127.0.0.1,::1"

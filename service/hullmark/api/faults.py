@@ -17,6 +17,7 @@ from hullmark.errors import MAX_FAULTS, Fault, pointer
 Steps = tuple[str | int, ...]
 Error = Mapping[str, Any]
 
+_WRONG_SHAPE = ("_type", "literal_error")
 _EXPECTED = {
     "bool_parsing": "true or false",
     "bool_type": "true or false",
@@ -74,7 +75,7 @@ def faults_of(
     # Where one member of a union fits in shape, the others' complaints are noise.
     outer = {steps[:length] for steps in by_place for length in range(len(steps))}
     for steps, found in by_place.items():
-        telling = [pair for pair in found if not pair[0]["type"].endswith("_type")]
+        telling = [pair for pair in found if not pair[0]["type"].endswith(_WRONG_SHAPE)]
         if telling or steps not in outer:
             yield Fault(pointer(*steps), _message(name(steps), telling or found))
 

@@ -1,6 +1,7 @@
 """Parse a JSON body, after making sure from its punctuation alone that doing so is affordable."""
 
 from codecs import BOM_UTF8
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,15 +27,8 @@ class Shape:
 
 def parse(body: bytes, limits: Limits) -> Any:
     """NaN and infinities get through, for validation to refuse by unit and variable."""
-    shape = measure(body)
-    limits.enforce("max_json_depth", shape.depth, "levels of nesting", "")
-    # A unit is two objects, with a comma for each value and up to four more.
-    if shape.containers > 2 * limits.max_rows + SPARE_ITEMS:
-        limits.enforce("max_rows", shape.containers // 2, "rows (as estimated)", "")
-    if shape.commas > limits.max_cells + 4 * limits.max_rows + SPARE_ITEMS:
-        limits.enforce(
-            "max_cells", shape.commas - shape.containers // 2, "cells (as estimated)", ""
-        )
+    for shape in _shapes_so_far(body):
+        _enforce(shape, limits)
     try:
         return pydantic_core.from_json(body.removeprefix(BOM_UTF8), cache_strings="keys")
     except ValueError as error:
@@ -44,6 +38,20 @@ def parse(body: bytes, limits: Limits) -> Any:
 
 def measure(text: bytes) -> Shape:
     """Count the brackets and commas that stand outside strings."""
+    return [Shape(), *_shapes_so_far(text)][-1]
+
+
+def _enforce(shape: Shape, limits: Limits) -> None:
+    limits.enforce("max_json_depth", shape.depth, "or more levels of nesting", "")
+    # A unit is two objects, with a comma for each value and up to four more.
+    rows = shape.containers // 2
+    if shape.containers > 2 * limits.max_rows + SPARE_ITEMS:
+        limits.enforce("max_rows", rows, "or more rows", "")
+    if shape.commas > limits.max_cells + 4 * limits.max_rows + SPARE_ITEMS:
+        limits.enforce("max_cells", shape.commas - rows, "or more cells", "")
+
+
+def _shapes_so_far(text: bytes) -> Iterator[Shape]:
     if b"\\" in text:
         text = text.replace(b"\\\\", b"").replace(b'\\"', b"")
     shape, level, in_string = Shape(), 0, False
@@ -60,4 +68,4 @@ def measure(text: bytes) -> Shape:
         shape.containers += int(opens.sum())
         shape.commas += int((marks == ord(",")).sum())
         level += int(opens.sum()) - int(closes.sum())
-    return shape
+        yield shape

@@ -11,15 +11,16 @@ from hullmark.jobs.child import Child, ChildDied, ChildFailed
 
 T = TypeVar("T")
 
-SMALL_BYTES = 64 << 10
+SMALL_BYTES = 256 << 10
 _HELPERS = 2
-_NICENESS = 5
 
 
 class Offload:
-    def __init__(self, max_seconds: float) -> None:
+    def __init__(self, max_seconds: float, niceness: int) -> None:
         self._max_seconds = max_seconds
-        self._helpers = [Child("helper", "hullmark.api.intake", _NICENESS) for _ in range(_HELPERS)]
+        self._helpers = [
+            Child("helper", ["hullmark.api.intake"], niceness) for _ in range(_HELPERS)
+        ]
         self._idle = list(self._helpers)
         self._turns = CapacityLimiter(_HELPERS)
 

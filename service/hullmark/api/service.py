@@ -24,7 +24,7 @@ class Service:
         self.limits = settings.limits
         self.database = database
         self.queue = Queue(database)
-        self.offload = Offload(settings.max_parse_seconds)
+        self.offload = Offload(settings.max_parse_seconds, settings.niceness // 2)
         self.waiting = Waiting()
         self._has_keys = False
 

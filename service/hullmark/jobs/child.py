@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
@@ -48,8 +49,8 @@ class ChildFailed(Exception):
 class Child:
     """Starts on first use, and again after it dies. Takes one call at a time."""
 
-    def __init__(self, name: str, preload: str, niceness: int) -> None:
-        self._arguments = [name, preload, str(niceness)]
+    def __init__(self, name: str, preload: list[str], niceness: int) -> None:
+        self._arguments = [name, ",".join(preload), str(niceness)]
         self._process: subprocess.Popen[bytes] | None = None
         self._connection: Connection
 
@@ -157,7 +158,8 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
     logs.configure(level)
     with suppress(OSError):  # If memory runs out, let the kernel pick this process.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    __import__(preload)
+    for module in preload.split(","):
+        import_module(module)
     os.nice(int(niceness))
     _parent = Connection(int(fd))
     with suppress(EOFError, ConnectionError):

@@ -36,6 +36,13 @@ class _Failure(Exception):
         self.error = {"code": code, "message": message, "errors": errors or []}
 
 
+_NO_ROOM = _Failure(
+    "storage_full",
+    "The database's disk has no room for the result, so none of it was kept. "
+    "Have the operator free some space, then submit the job again.",
+)
+
+
 @dataclass
 class _Stopwatch:
     seconds: float = 0.0
@@ -62,15 +69,15 @@ class Runner:
             try:
                 self._try_until_done(task)
             except _Unwanted:
-                log.info("Task stopped: it is no longer wanted")
+                log.info("Task stopped: the job has ended, or another worker did it first")
             except Exception as error:
-                self._fail(task, _error_of(error))
+                _patiently(self._fail, task, _error_of(error))
             finally:
                 self.trying = None
 
     def _try_until_done(self, task: Task) -> None:
         death = "its worker was lost"
-        while begun := self._write(lambda connection: tasks.begin(connection, task)):
+        while begun := _patiently(self._begin, task):
             job, tries = begun
             self.trying = task
             logs.note(request_id=job.request_id, workspace=job.workspace, method=job.method)
@@ -88,8 +95,11 @@ class Runner:
                 log.warning("The solver process died: %s", death)
         return None
 
+    def _begin(self, task: Task) -> tuple[Job, int] | None:
+        return self._write(lambda connection: tasks.begin(connection, task))
+
     def _try(self, job: Job, task: Task) -> None:
-        dataset, parts = self._patiently(lambda: self._inputs(job, task))
+        dataset, parts = _patiently(self._inputs, job, task)
         clock = _Stopwatch()
 
         def watch(progress: float | None) -> None:
@@ -97,11 +107,11 @@ class Runner:
 
         if task.part == WHOLE:
             result = self.solver.call(compute.whole, job.analysis, dataset, parts, watch=watch)
-            stored = self._store(lambda connection: _succeed(connection, job, result))
+            stored = self._store(task, lambda connection: _succeed(connection, job, result))
         else:
             output = self.solver.call(compute.part, job.analysis, dataset, task.part, watch=watch)
             seconds = clock.lap()
-            stored = self._store(lambda c: self._finish_part(c, job, task, output, seconds))
+            stored = self._store(task, lambda c: self._finish_part(c, job, task, output, seconds))
         if not stored:
             raise _Unwanted
         log.info("Job succeeded" if task.part == WHOLE else "Part finished")
@@ -150,34 +160,31 @@ class Runner:
         if self._write(lambda connection: jobs.end(connection, task.job_id, "failed", error=error)):
             log.warning("Job failed: %s", error["code"])
 
-    def _store(self, change: Callable[[sa.Connection], bool]) -> bool:
-        try:
-            return self._write(change, give_up_on=StorageFull)
-        except StorageFull:
-            raise _Failure(
-                "storage_full",
-                "The database's disk has no room for the result, so none of it was kept. "
-                "Have the operator free some space, then submit the job again.",
-            ) from None
+    def _store(self, task: Task, change: Callable[[sa.Connection], bool]) -> bool:
+        """With no room for it, fail the job. With no room even for that, wait and try again."""
 
-    def _write(
-        self, change: Callable[[sa.Connection], T], give_up_on: type[Exception] | None = None
-    ) -> T:
-        def transaction() -> T:
-            with self.database.write() as connection:
-                return change(connection)
-
-        return self._patiently(transaction, give_up_on)
-
-    def _patiently(self, action: Callable[[], T], give_up_on: type[Exception] | None = None) -> T:
-        while True:
+        def attempt() -> bool:
             try:
-                return action()
-            except StorageUnavailable as trouble:
-                if type(trouble) is give_up_on:
-                    raise
-                log.warning("Waiting for the database: %s", trouble)
-                time.sleep(_RETRY_SECONDS)
+                return self._write(change)
+            except StorageFull:
+                self._fail(task, _NO_ROOM.error)
+                return False
+
+        return _patiently(attempt)
+
+    def _write(self, change: Callable[[sa.Connection], T]) -> T:
+        with self.database.write() as connection:
+            return change(connection)
+
+
+def _patiently(action: Callable[..., T], *arguments: Any) -> T:
+    """Repeat an action until the database is there for it."""
+    while True:
+        try:
+            return action(*arguments)
+        except StorageUnavailable as trouble:
+            log.warning("Waiting for the database: %s", trouble)
+            time.sleep(_RETRY_SECONDS)
 
 
 def _succeed(connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:

@@ -22,8 +22,7 @@ from hullmark.store.tasks import Task
 
 log = logging.getLogger("hullmark.jobs.worker")
 
-# Solvers give way to the API, and long jobs to quick ones.
-_NICENESS = {queue.QUICK: 2, queue.LONG: 10}
+_SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
 _POLL_SECONDS = 1.0
 # DBOS frees a lane a moment after its task returns, and a look can lose a race to another worker.
 _PAUSES_BETWEEN_LOOKS = (0.004, 0.004, 0.008, 0.016, 0.032, 0.064, 0.128, 0.256)
@@ -77,8 +76,10 @@ def _run_task(job_id: str, part: int, lane: str) -> None:
 def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     database = Database(settings.url, connections=2)
     sender = queue.Queue(database)
+    # Solvers give way to the API, and long jobs to quick ones.
+    niceness = {queue.QUICK: settings.niceness // 4, queue.LONG: settings.niceness}
     for name in queue.LANES:
-        solver = Child(f"solver-{name}", "hullmark.analyses.engine", _NICENESS[name])
+        solver = Child(f"solver-{name}", _SOLVER_MODULES, niceness[name])
         _lanes[name] = Lane(name, Runner(database, sender, solver, settings.max_job_seconds))
     _lanes[queue.QUICK].runner.solver.start()
     upkeep = Upkeep(database, settings, worker_id, _look)

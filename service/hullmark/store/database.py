@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -76,11 +76,17 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
         """One transaction. What was rung on the bell inside it is heard once it commits."""
-        with self._turn, storage_errors(), self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            messages = bell.collect(connection)
-            yield connection
+        try:
+            with self._turn, storage_errors(), self.engine.begin() as connection:
+                if self.is_sqlite:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                messages = bell.collect(connection)
+                yield connection
+        except StorageFull:
+            if self.is_sqlite:  # Reusing the log's space leaves room to fail or delete a job.
+                with suppress(StorageUnavailable), self.read() as connection:
+                    connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
+            raise
         bell.deliver(self.url, messages)
 
     def close(self) -> None:

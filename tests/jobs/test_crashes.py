@@ -1,0 +1,88 @@
+import signal
+import time
+
+import pytest
+
+from hullmark.analyses.examples import BANKS
+from tests.harness import ended, is_alive, run_job, wait_until
+from tests.jobs.work import (
+    assert_one_right_result,
+    logged,
+    read,
+    submit_endless,
+    submit_slow,
+    wait_for_solving,
+)
+
+only_on_postgres = pytest.mark.parametrize("database_kind", ["postgres"], indirect=True)
+
+
+def test_a_job_outlives_its_solver_and_then_its_worker(site):
+    server = site.serve()
+    job = submit_slow(server.client)
+    wait_for_solving(server.client, job)
+    (first,) = server.solvers("long")
+    first.kill()
+    (second,) = wait_until(lambda: [p for p in server.solvers("long") if p != first])
+    server.workers()[0].kill()
+    wait_until(lambda: not is_alive(second), what="the solver to die with its worker")
+    assert_one_right_result(site, ended(server.client, job))
+    assert len(logged(server, job, "Task started")) == 3
+
+
+def test_a_job_resumes_within_ten_seconds_of_a_restart(site):
+    server = site.serve()
+    job = submit_slow(server.client)
+    wait_for_solving(server.client, job)
+    server.kill()
+    restarted = site.serve()
+    ready = time.monotonic()
+    wait_until(lambda: logged(restarted, job, "Task started, try 2"))
+    assert time.monotonic() - ready < 10
+    assert_one_right_result(site, ended(restarted.client, job))
+
+
+@only_on_postgres
+def test_a_silent_machines_job_is_taken_over_and_its_late_answer_is_dropped(site):
+    site.settings["worker_timeout_seconds"] = 2
+    frozen = site.worker()
+    client = site.serve(workers=0).client
+    job = submit_slow(client)
+    wait_for_solving(client, job)
+    # Only the worker: its solver finishes, and has a result waiting for it when it wakes.
+    frozen.workers()[0].send_signal(signal.SIGSTOP)
+    other = site.worker()
+    finished = ended(client, job)
+
+    frozen.signal_all(signal.SIGCONT)
+    wait_until(lambda: logged(frozen, job, "Task stopped"))
+    assert read(client, job) == finished
+    assert_one_right_result(site, finished)
+    assert site.sql("SELECT sum(jobs) FROM job_tallies") == [(1,)]
+    other.terminate()
+    assert logged(frozen, run_job(client, BANKS), "Task started")
+
+
+def test_a_job_that_keeps_killing_its_process_fails_alone(shared_site, client):
+    server, killed = shared_site.server, set()
+    job = submit_endless(client)
+    behind_it = submit_slow(client)
+    wait_until(lambda: logged(server, job, "Task started"))
+    while len(killed) < 3:
+        (solver,) = wait_until(lambda: set(server.solvers("long")) - killed)
+        run_job(client, BANKS)
+        solver.kill()
+        killed.add(solver)
+    error = ended(client, job)["error"]
+    assert error["code"] == "crashed"
+    assert "3 times" in error["message"]
+    assert "signal 9" in error["message"]
+    assert_one_right_result(shared_site, ended(client, behind_it))
+
+
+def test_the_death_of_an_idle_solver_costs_no_job_a_try(shared_site, client):
+    run_job(client, BANKS)
+    (solver,) = shared_site.server.solvers("quick")
+    solver.kill()
+    wait_until(lambda: not is_alive(solver) and solver.num_threads() == 1)
+    assert len(logged(shared_site.server, run_job(client, BANKS), "Task started")) == 1

@@ -1,0 +1,40 @@
+from collections import Counter
+
+from hullmark.analyses import engine
+from tests.harness import ended, submit, wait_until
+from tests.jobs.work import logged, wide_dataset
+from tests.support import analyse, prepared, rows_of
+
+DATASET = wide_dataset(100, 3)
+OPTIONS = {"replications": 5000, "seed": 7, "returns_to_scale": "vrs"}
+
+
+def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(site):
+    parts = engine.part_count(*prepared(DATASET, "bootstrap", **OPTIONS))
+    assert parts > 4
+    server = site.serve(workers=2)
+    job = submit(server.client, DATASET, "bootstrap", **OPTIONS)
+    (first, *_) = wait_until(lambda: logged(server, job, "Part finished"), 120)
+    next(worker for worker in server.workers() if worker.pid == first["pid"]).kill()
+    job = ended(server.client, job)
+
+    whole = analyse(DATASET, "bootstrap", **OPTIONS)
+    assert job["result"]["tables"]["scores"]["rows"] == rows_of(whole)
+    assert job["result"]["provenance"]["seed"] == 7
+    starts = [event for event in logged(server, job, "Task started") if "part" in event]
+    tries = Counter(event["part"] for event in starts)
+    assert sorted(tries) == list(range(parts))
+    assert tries[first["part"]] == 1
+    assert tries.total() <= parts + 1
+    assert len({event["pid"] for event in starts}) > 1
+    assert not site.sql("SELECT 1 FROM tasks")
+
+
+def test_a_drawn_seed_is_stored_and_a_retry_keeps_it(sqlite_client):
+    request = {"dataset": DATASET, "analysis": {"method": "bootstrap", "replications": 10}}
+    first, again = (
+        sqlite_client.post("/v1/jobs", json=request, headers={"Idempotency-Key": "k"}).json()
+        for _ in range(2)
+    )
+    seed = ended(sqlite_client, first)["result"]["provenance"]["seed"]
+    assert seed == first["analysis"]["seed"] == again["analysis"]["seed"] is not None
