@@ -30,7 +30,7 @@ from tests.support import (
     ],
 )
 def test_results_agree_with_another_package_within_monte_carlo_error(name, returns, side):
-    """Two of its own seeds differ by up to 0.003 and 0.005 on 19 units, so this allows twice that."""
+    """Two of its own seeds differ by up to 0.003 and 0.005 on 19 units. This allows double."""
     file = f"{name}__boot_{returns}_{side}_seed1"
     rows, bandwidths = peer_file(f"expected/{file}"), peer_file("expected/boot_bandwidths")
     options = {"returns_to_scale": returns, "orientation": f"{side}put", "seed": 1}

@@ -136,7 +136,7 @@ def test_a_case_worked_by_hand():
 
 
 def test_balance_stops_where_a_rival_would_pass_one():
-    """With shares (p, 1 − p) for U0, U1 weighs 0.5p + 3(1 − p) ≥ 1, and U2 1.5p + 0.1(1 − p) ≥ 1."""
+    """With shares (p, 1 − p) for U0, U2 needs 1.5p + 0.1(1 − p) ≥ 1, so p is 9/14 or more."""
     result = analyse(dataset_from_arrays([[1, 1], [0.5, 3], [1.5, 0.1]], [1] * 3), "dea")
     np.testing.assert_allclose(matrix(result, "weights", "share")[0], [9 / 14, 5 / 14, 1])
 
