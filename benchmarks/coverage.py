@@ -15,7 +15,7 @@ class Simulation:
 
 
 def simulate(units, samples, replications, inputs=2):
-    """One output, the inputs' product to the power 0.8/m, from inputs inflated by exp|N(0, 0.3)|."""
+    """The output is the inputs' product to the power 0.8/m; inputs are then inflated."""
     rng, errors, covered = np.random.default_rng(0), [], []
     for seed in range(samples):
         needed = rng.uniform(10, 100, (units, inputs))
