@@ -1,0 +1,96 @@
+"""The report of a finished job: one page that needs nothing else."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+from urllib.parse import urlencode
+
+from markupsafe import Markup
+
+from hullmark.analyses.results import UnitRow
+from hullmark.report import numbers, page, ranking, tables, wording
+from hullmark.report.explanation import explanations
+from hullmark.report.figures import figures
+from hullmark.report.markup import documentation, listed, name
+from hullmark.report.page import Page
+from hullmark.report.tables import Panel
+from hullmark.report.view import View
+
+_MOST_ROWS = 50
+_MOST_SETTINGS = 12
+
+
+def report(view: View, root: str = "") -> Page:
+    """`root` goes before the service's paths. Raises `UnknownUnit` and `Refusal`."""
+    whole, scored = view.unit is None, bool(view.listed)
+    return page.render(
+        "report.html",
+        "report.css",
+        **_frame(view, root),
+        headline=ranking.headline(view) if whole else "",
+        key_figures=list(ranking.key_figures(view)),
+        ranking=ranking.ranking(view) if whole and scored else None,
+        score_notes=ranking.score_notes(view) if scored else "",
+        figures=figures(view),
+        explanations=explanations(view),
+        further=[*ranking.by_period(view), *_further_tables(view)] if whole else [],
+        summary=list(_facts(view, view.job.result["summary"])),
+        settings=list(_facts(view, view.job.analysis)),
+    )
+
+
+def unit_search(view: View, similar: list[str], root: str = "") -> Page:
+    """What a reader sees who asked for a unit that is not there."""
+    return page.render("unit_search.html", "report.css", **_frame(view, root), similar=similar)
+
+
+def _frame(view: View, root: str) -> dict[str, object]:
+    job = view.job
+
+    def link(**query: str | None) -> str:
+        given = {key: value for key, value in {"period": view.period, **query}.items() if value}
+        return f"{root}/v1/jobs/{job.id}/report{'?' * bool(given)}{urlencode(given)}"
+
+    heading = job.label or job.dataset.name or job.method.title
+    return {"view": view, "job": job, "root": root, "link": link, "heading": heading}
+
+
+def _further_tables(view: View) -> Iterator[Panel]:
+    """The tables that are not about single units."""
+    for title, row_type in view.job.method.tables.items():
+        if issubclass(row_type, UnitRow) or view.has(title, "unit") or not view.has(title):
+            continue
+        if rows := list(islice(view.rows(title), _MOST_ROWS + 1)):
+            body, columns = tables.typed_table(view, row_type, rows[:_MOST_ROWS], ["period"])
+            note = Markup("{} {} {}").format(
+                documentation(row_type.__doc__),
+                f"These are the first {_MOST_ROWS} rows." * (len(rows) > _MOST_ROWS),
+                tables.column_notes(row_type, columns),
+            )
+            yield Panel(wording.title(title), body, note)
+
+
+def _facts(view: View, facts: dict[str, Any]) -> Iterator[tuple[str, Markup | str]]:
+    for key, value in facts.items():
+        if value not in (None, [], {}):
+            yield wording.title(key), _fact(view, key, value)
+
+
+def _fact(view: View, key: str, value: Any) -> Markup | str:
+    match value:
+        case bool():
+            return wording.choice(key, value)
+        case int():
+            return str(value) if key == "seed" else f"{value:,}"
+        case float():
+            return numbers.amount(value)
+        case list():
+            return listed((_fact(view, key, item) for item in value), _MOST_SETTINGS)
+        case dict():
+            pairs = (
+                Markup("{}\u200e: {}").format(name(inner), _fact(view, inner, item))
+                for inner, item in value.items()
+                if item not in (None, [], {})
+            )
+            return Markup("({})").format(listed(pairs, 200))
+    return name(wording.known_choice(key, value) or view.label(value))

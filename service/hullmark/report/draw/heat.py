@@ -1,0 +1,42 @@
+"""A heat map, as a table, so that its names wrap and its figures can be read aloud."""
+
+from collections.abc import Sequence
+
+from markupsafe import Markup
+
+from hullmark.report.markup import isolated, name, tag
+from hullmark.report.numbers import fixed
+
+_SHADES = 6
+_MOST_COLUMNS_WITH_FIGURES = 16
+
+
+def heat_map(
+    rows: Sequence[Markup], columns: Sequence[str], cells: Sequence[Sequence[float | None]]
+) -> Markup:
+    """Darker is larger. With negative values, darker is further from zero and hue is the sign."""
+    known = [value for line in cells for value in line if value is not None] or [0.0]
+    low = max(0.0, min(known))
+    span = max(map(abs, known)) - low or 1.0
+    figures = len(columns) <= _MOST_COLUMNS_WITH_FIGURES
+
+    def cell(value: float | None) -> Markup:
+        if value is None:
+            return tag("td", fixed(None))
+        shade = min(_SHADES - 1, int((abs(value) - low) / span * _SHADES))
+        kind = f"{'n' if value < 0 else 'h'}{shade}"
+        return tag("td", fixed(value, 2) if figures else "", title=fixed(value), class_=kind)
+
+    upright = len(columns) > 6
+    head = (tag("th", tag("span", isolated(c, 28)) if upright else name(c)) for c in columns)
+    body = (
+        tag("tr", tag("th", label), *map(cell, line))
+        for label, line in zip(rows, cells, strict=True)
+    )
+    table = tag(
+        "table",
+        tag("thead", tag("tr", tag("td"), *head, class_="upright" if upright else None)),
+        tag("tbody", *body),
+        class_="heat",
+    )
+    return tag("div", table, class_="scrolls")

@@ -1,0 +1,1 @@
+"""The front page: its form, and what a filled form asks for."""

@@ -1,0 +1,61 @@
+"""Builds HTML and SVG. Whatever is not already `Markup` is escaped."""
+
+import re
+from collections.abc import Iterable
+
+from markupsafe import Markup, escape
+
+# Left in, a name could reorder the text around it. Other controls have no glyph.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069]")
+_QUOTED = re.compile(r"(?<!\w)'([^']+)'(?!\w)")
+
+
+def tag(element: str, /, *children: str, **attributes: object) -> Markup:
+    """`class_` gives `class` and `text_anchor` gives `text-anchor`. None leaves one out."""
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Markup(f"<{element}{pairs}>{Markup().join(children)}</{element}>")
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub("", text)
+
+
+def name(text: str) -> Markup:
+    """A user's text, which keeps its own direction and leaves its neighbours' alone."""
+    return tag("bdi", printable(text))
+
+
+def isolated(text: str, most: int = 200) -> str:
+    """The same for SVG and other places that have no `bdi`, cut to `most` characters."""
+    text = printable(text)
+    return f"\u2068{text if len(text) <= most else text[: most - 1] + '…'}\u2069"
+
+
+def listed(items: Iterable[str], most: int = 6) -> Markup:
+    """'a, b and c', or 'a, b and 9 more'."""
+    shown = list(items)
+    if len(shown) > most:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    if len(shown) < 2:
+        return Markup().join(shown)
+    return Markup("{} and {}").format(Markup(", ").join(shown[:-1]), shown[-1])
+
+
+def message(text: str) -> Markup:
+    """A warning or a fault, in which what is quoted may be a user's text."""
+    pieces = _QUOTED.split(printable(text))
+    return Markup().join(
+        Markup("‘{}’").format(name(piece)) if odd % 2 else piece for odd, piece in enumerate(pieces)
+    )
+
+
+def documentation(text: str | None) -> Markup:
+    """A docstring's first paragraph, with its `names` in italics."""
+    pieces = " ".join((text or "").split("\n\n")[0].split()).split("`")
+    return Markup().join(
+        tag("i", piece.replace("_", " ")) if odd % 2 else piece for odd, piece in enumerate(pieces)
+    )

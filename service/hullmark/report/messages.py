@@ -1,0 +1,58 @@
+"""The API's warnings and faults in the pages' words: a parameter becomes its control's label."""
+
+import re
+
+from markupsafe import Markup
+
+from hullmark.analyses.engine import METHODS
+from hullmark.report import markup, wording
+
+READING = {
+    "sheet": "Sheet",
+    "header_row": "Header row",
+    "encoding": "Encoding",
+    "delimiter": "Delimiter",
+    "decimal": "Decimal mark",
+    "percent": "Percentages",
+    "totals": "Total rows",
+}
+USES = {
+    "": "Not used",
+    "input": "Input",
+    "output": "Output",
+    "undesirable_output": "Undesirable output",
+    "intermediate": "Intermediate",
+    "other": "Price or context",
+    "unit": "Unit name",
+    "period": "Period",
+    "group": "Group",
+}
+_CONTROLS = READING | {use: words for use, words in USES.items() if use}
+# A quoted cell or name is matched first, so that nothing inside it is reworded.
+_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=([a-z]*)")
+_OPTION = re.compile(r'(?<!\w)\'[^\']*\'|"(\w+)": "(\w+)"')
+
+
+def plain(message: str) -> Markup:
+    return markup.message(_OPTION.sub(_option, _PARAMETER.sub(_parameter, message)))
+
+
+def settings_named(message: str) -> set[str]:
+    """The reading settings that a message asks for."""
+    return {found[1] for found in _PARAMETER.finditer(message)} & READING.keys()
+
+
+def _parameter(found: re.Match[str]) -> str:
+    if not found[1]:
+        return found[0]
+    return f"“{_CONTROLS[found[1]]}{': ' * bool(found[2])}{found[2]}”"
+
+
+def _option(found: re.Match[str]) -> str:
+    option, value = found.groups()
+    if not option:
+        quoted = found[0].strip("'")  # A name of one word, such as 'scale', may be a variable's.
+        return f"“{METHODS[quoted].title}”" if "_" in quoted and quoted in METHODS else found[0]
+    if option == "method" and value in METHODS:
+        return f"the method “{METHODS[value].title}”"
+    return f"“{wording.title(option)}: {wording.choice(option, value)}”"

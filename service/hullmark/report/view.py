@@ -1,0 +1,210 @@
+"""A finished job, and the part of it that one page shows.
+
+Only `scores` is held whole. Other tables pass a block at a time, and little of them is kept.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from hullmark.analyses.dataset import Dataset, natural_key
+from hullmark.analyses.method import Method
+from hullmark.analyses.results import Columns
+from hullmark.analyses.schema import suggestion
+from hullmark.arrays import Floats, Ints
+from hullmark.errors import Fault, Refusal
+from hullmark.report import markup, numbers
+
+Record = dict[str, Any]
+
+ALL_LISTED_UP_TO = 100
+LISTED_OF_MANY = 40
+MOST_CHARTED = 30
+_MOST_ROWS_A_UNIT = 1000
+
+
+@dataclass(frozen=True)
+class Finished:
+    id: str
+    label: str | None
+    finished_at: datetime
+    method: Method[Any]
+    analysis: Record
+    result: Record
+    """`summary`, `warnings`, `provenance`, and in `tables` each table's number of rows."""
+    dataset: Dataset
+    dataset_warnings: list[Record]
+    blocks: Callable[[str], Iterable[Columns]]
+    """Reads a table by its name."""
+
+
+class UnknownUnit(LookupError):
+    def __init__(self, similar: list[str]) -> None:
+        self.similar = similar
+
+
+@dataclass
+class View:
+    """One period: the one asked for, or else the latest that has the unit, or else the latest."""
+
+    job: Finished
+    unit: str | None = None
+    asked_period: str | None = None
+    limit: int | None = None
+    _by_unit: dict[str, dict[str, list[Record]]] = field(default_factory=dict)
+
+    def has(self, table: str, *columns: str) -> bool:
+        """Whether the job gave this table, with these columns. In `scores` they must be filled."""
+        if not self.job.result["tables"].get(table):
+            return False
+        if table == "scores":
+            return all(column in self.filled_columns for column in columns)
+        return set(columns) <= self.job.method.tables[table].model_fields.keys()
+
+    @cached_property
+    def scores(self) -> Columns:
+        joined: Columns = defaultdict(list)
+        for block in self.job.blocks("scores") if self.has("scores") else ():
+            for column, values in block.items():
+                joined[column] += values
+        return joined
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return sorted(set(self.scores["period"]) - {None}, key=natural_key)
+
+    @cached_property
+    def period(self) -> str | None:
+        if self.asked_period is not None and self.asked_period not in self.periods:
+            message = f"No score is of that period. {suggestion(self.asked_period, self.periods)}"
+            raise Refusal([Fault("/query/period", message)])
+        keys = zip(self.scores["unit"], self.scores["period"], strict=True)
+        own = {period for unit, period in keys if unit == self.unit}
+        candidates = [period for period in self.periods if period in own] or self.periods
+        return self.asked_period or (candidates[-1] if candidates else None)
+
+    @cached_property
+    def order(self) -> Ints:
+        """The period's rows of `scores`, best first and the unranked last."""
+        rows = np.flatnonzero([period == self.period for period in self.scores["period"]])
+        ranks = np.array(self.scores["rank"], dtype=float)[rows]
+        return rows[np.argsort(ranks, kind="stable")]
+
+    @cached_property
+    def ranked(self) -> int:
+        return int(np.isfinite(self.numbers("rank")).sum())
+
+    @cached_property
+    def filled_columns(self) -> list[str]:
+        rows = self.order.tolist()
+        return [c for c, cells in self.scores.items() if any(cells[r] is not None for r in rows)]
+
+    @cached_property
+    def listed(self) -> list[Record]:
+        """The units that get a line in the ranking and an explanation."""
+        if self.unit is not None:
+            return [self._asked_unit(self.unit)]
+        most = self.limit or (
+            ALL_LISTED_UP_TO if len(self.order) <= ALL_LISTED_UP_TO else LISTED_OF_MANY
+        )
+        unranked = self.order[self.ranked :][: max(most - self.ranked, most // 4)]
+        return self.records([*ends(self.order[: self.ranked].tolist(), most), *unranked])
+
+    @cached_property
+    def charted(self) -> list[Record]:
+        """The listed units that get a line in a chart."""
+        return ends([unit for unit in self.listed if unit["rank"] is not None], MOST_CHARTED)
+
+    @cached_property
+    def decimals(self) -> int:
+        known = (unit["score"] for unit in self.listed if unit["score"] is not None)
+        return numbers.telling_decimals(known)
+
+    @cached_property
+    def dataset_rows(self) -> dict[str, int]:
+        """Where each unit's figures for the period stand in the dataset."""
+        keys = enumerate(zip(self.job.dataset.ids, self.job.dataset.periods, strict=True))
+        return {unit: row for row, (unit, period) in keys if period == self.period}
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """Those that the analysis used, in the dataset's order."""
+        options = ("inputs", "outputs", "intermediates", "undesirable_outputs")
+        used = {name for option in options for name in self.job.analysis.get(option) or ()}
+        every = self.job.dataset.variables
+        return [v.name for v in every if v.name in used or (not used and v.role != "other")]
+
+    @cached_property
+    def history(self) -> dict[str, list[Record]]:
+        """The listed units' scores in every period, earliest first."""
+        found: dict[str, list[Record]] = {unit["unit"]: [] for unit in self.listed}
+        place = {period: index for index, period in enumerate(self.periods)}
+        for row, unit in enumerate(self.scores["unit"]):
+            if unit in found:
+                found[unit].append({c: self.scores[c][row] for c in ("period", "score", "rank")})
+        return {u: sorted(own, key=lambda r: place.get(r["period"], 0)) for u, own in found.items()}
+
+    def numbers(self, column: str) -> Floats:
+        """A column of `scores` for the period, best unit first. Nulls are NaN."""
+        return np.array(self.scores[column], dtype=float)[self.order]
+
+    def records(self, rows: Iterable[int]) -> list[Record]:
+        return [{column: cells[row] for column, cells in self.scores.items()} for row in rows]
+
+    def rows(self, table: str, units: Collection[str] | None = None) -> Iterator[Record]:
+        """A table's rows that are of the period or of none; only of `units`, if given."""
+        for block in self.job.blocks(table):
+            if units is not None and not any(unit in units for unit in set(block["unit"])):
+                continue
+            for cells in zip(*block.values(), strict=True):
+                row = dict(zip(block, cells, strict=True))
+                if row.get("period") in (None, self.period) and (not units or row["unit"] in units):
+                    yield row
+
+    def by_unit(self, table: str) -> dict[str, list[Record]]:
+        """Each listed unit's rows of a table."""
+        if table not in self._by_unit:
+            found: dict[str, list[Record]] = {unit["unit"]: [] for unit in self.listed}
+            for row in self.rows(table, found) if self.has(table, "unit") else ():
+                if len(found[row["unit"]]) < _MOST_ROWS_A_UNIT:
+                    found[row["unit"]].append(row)
+            self._by_unit[table] = found
+        return self._by_unit[table]
+
+    def label(self, variable: str) -> str:
+        dataset = self.job.dataset
+        return (variable in dataset.position and dataset.variable(variable).label) or variable
+
+    def side(self, variable: str) -> str:
+        """A variable's role in the analysis, which may not be its role in the dataset."""
+        for role in ("input", "output", "intermediate", "undesirable_output"):
+            if variable in (self.job.analysis.get(f"{role}s") or ()):
+                return role
+        dataset = self.job.dataset
+        return dataset.variable(variable).role if variable in dataset.position else "other"
+
+    def mention(self, unit: str, period: str | None) -> Markup:
+        """A unit's name, with its period if that is not the page's."""
+        if period in (None, self.period):
+            return markup.name(unit)
+        return Markup("{} ({})").format(markup.name(unit), markup.name(str(period)))
+
+    def _asked_unit(self, unit: str) -> Record:
+        names = [self.scores["unit"][row] for row in self.order]
+        if unit not in names:
+            typed = unit.strip().casefold()
+            raise UnknownUnit(sorted((n for n in names if typed in n.casefold()), key=len)[:30])
+        return self.records([self.order[names.index(unit)]])[0]
+
+
+def ends(items: list[Any], most: int) -> list[Any]:
+    """All of them, or the first and the last few."""
+    if len(items) <= most:
+        return items
+    return items[: most - most // 2] + items[len(items) - most // 2 :]

@@ -1,0 +1,103 @@
+"""Reports made straight from an analysis, and a way to read them."""
+
+from datetime import UTC, datetime
+from html.parser import HTMLParser
+
+from hullmark.analyses import engine
+from hullmark.analyses.dataset import NO_DATASET
+from hullmark.report import document
+from hullmark.report.view import Finished, View
+from tests.support import prepared
+
+BLOCK_ROWS = 1000
+
+
+def finished(dataset, method="dea", label=None, **options):
+    analysis, data = prepared(dataset, method, **options)
+    result = engine.execute(analysis, data)
+    sizes = {name: len(next(iter(table.values()))) for name, table in result.tables.items()}
+
+    def blocks(name):
+        for start in range(0, sizes[name], BLOCK_ROWS):
+            yield {c: cells[start : start + BLOCK_ROWS] for c, cells in result.tables[name].items()}
+
+    head = {
+        "summary": result.summary,
+        "warnings": [notice.model_dump() for notice in result.warnings],
+        "tables": sizes,
+        "provenance": result.provenance.model_dump(),
+    }
+    moment, declared = datetime(2025, 3, 1, tzinfo=UTC), engine.METHODS[method]
+    settings = analysis.model_dump(mode="json")
+    return Finished("job", label, moment, declared, settings, head, data or NO_DATASET, [], blocks)
+
+
+def example(method):
+    body = engine.METHODS[method].example
+    return finished(body.get("dataset"), **body["analysis"])
+
+
+def html_of(job, unit=None, period=None, limit=None):
+    return document.report(View(job, unit, period, limit)).html
+
+
+def read(job, **query):
+    return parse(html_of(job, **query))
+
+
+class Element:
+    def __init__(self, tag, attributes):
+        self.tag, self.attributes, self.children = tag, attributes, []
+
+    def walk(self):
+        for child in self.children:
+            if isinstance(child, Element):
+                yield child
+                yield from child.walk()
+
+    def all(self, selector):
+        """Descendants by `tag`, `.class` or `#id`."""
+        return [element for element in self.walk() if selector in element._names()]
+
+    def one(self, selector):
+        (element,) = self.all(selector)
+        return element
+
+    @property
+    def text(self):
+        whole = "".join(c if isinstance(c, str) else c._raw() for c in self.children)
+        return " ".join(whole.translate(dict.fromkeys([0x2068, 0x2069, 0x200E])).split())
+
+    @property
+    def rows(self):
+        """The cells' texts in each row of its tables' bodies."""
+        rows = [row for body in self.all("tbody") for row in body.all("tr")]
+        return [[cell.text for cell in row.children] for row in rows]
+
+    def _raw(self):
+        return "".join(c if isinstance(c, str) else c._raw() for c in self.children)
+
+    def _names(self):
+        classes = (self.attributes.get("class") or "").split()
+        return {self.tag, f"#{self.attributes.get('id')}", *(f".{name}" for name in classes)}
+
+
+def parse(html):
+    """The page as a tree. Fails where its tags do not nest."""
+    stack = [Element("", {})]
+
+    class Parser(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            stack[-1].children.append(element := Element(tag, dict(attributes)))
+            if tag not in ("meta", "link", "input"):
+                stack.append(element)
+
+        def handle_endtag(self, tag):
+            assert stack.pop().tag == tag
+
+        def handle_data(self, data):
+            stack[-1].children.append(data)
+
+    Parser().feed(html)
+    (root,) = stack
+    return root
