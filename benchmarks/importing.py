@@ -25,7 +25,7 @@ from hullmark.limits import MIB, Limits
 SIZES = (10_000, 100_000)
 VARIABLES = 10
 TARGET = 12
-RUNS = 5
+RUNS = 3
 
 Table = list[list[str | float]]
 
@@ -85,7 +85,7 @@ def measure(path: Path, rows: int) -> tuple[float, float]:
         print(file=process.stdin, flush=True)
         while process.poll() is None:
             peak = max(peak, resident_bytes(process))
-            time.sleep(0.003)
+            time.sleep(0.01)
         return float(process.stdout.read()), (peak - before) / MIB
 
 

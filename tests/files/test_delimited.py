@@ -121,6 +121,7 @@ def test_cells_are_numbered_as_excel_shows_them():
         (b"", "empty"),
         (b"\xef\xbb\xbf \n,,\n", "empty"),
         (b"id,x,y\n", "No unit"),
+        (b"sep=\xfe", "encoding="),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "HTML"),
         (b'{"units": []}', "/v1/datasets"),

@@ -198,6 +198,34 @@ def test_faulty_keys(data, options, cell, words):
     assert words in fault.message
 
 
+def test_letter_case_and_a_full_stop_split_no_group_and_are_pointed_out_in_ids():
+    imported = read("id,g,x,y\nA,North,1,2\nB,north,3,4\nb,North.,5,7", group="g")
+    assert (imported.dataset.ids, imported.dataset.groups) == (["A", "B", "b"], ["North"] * 3)
+    assert sorted(codes(imported)) == ["similar_units", "spellings_merged"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "doubtful"),
+    [
+        ("Q4 2020", "Q1 2021", True),
+        ("31/01/2024", "29/02/2024", True),
+        ("12/31/23", "1/31/24", True),
+        ("January", "February", True),
+        ("مهر ۱۴۰۲", "آبان ۱۴۰۲", True),
+        ("Q1 2020", "Q2 2020", False),
+        ("2024-01-31", "2024-02-29", False),
+        ("1393/94", "1394/95", False),
+        ("93/94", "94/95", False),
+    ],
+)
+def test_periods_that_may_sort_against_time_are_pointed_out(first, second, doubtful):
+    imported = read(f"id,t,x,y\nA,{first},1,2\nA,{second},3,4", period="t")
+    assert (imported.dataset.periods, codes(imported)) == (
+        [first, second],
+        ["period_order"] * doubtful,
+    )
+
+
 def test_units_without_a_group_are_pointed_out():
     imported = read("id,g,x,y\nA,state,1,2\nB,,3,4", group="g")
     assert (imported.dataset.groups, codes(imported)) == (["state", None], ["missing_groups"])

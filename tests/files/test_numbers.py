@@ -92,6 +92,7 @@ def test_anything_else_is_refused_at_its_cell(cell):
         ("1,234", ";", 1234, 1.234),
         ("(1,200)", "\t", -1200, -1.2),
         ("1.234", ";", 1.234, 1234),
+        ("1.234 €", ",", 1.234, 1234),
     ],
 )
 def test_a_lone_group_of_three_needs_the_decimal_parameter(cell, delimiter, point, comma):
@@ -104,7 +105,9 @@ def test_a_lone_group_of_three_needs_the_decimal_parameter(cell, delimiter, poin
 
 
 def test_between_commas_a_point_is_a_decimal_point():
-    assert column("id,x,y\nA,87.602,1") == [87.602]
+    imported = read("id,x,y\nA,87.602,1")
+    assert (content(imported), codes(imported)) == ([["A", 87.602, 1]], ["decimal_assumed"])
+    assert codes(read("id,x,y\nA,87.602,1.5")) == []
 
 
 def test_the_last_row_can_settle_the_first():

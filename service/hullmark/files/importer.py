@@ -95,6 +95,7 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
         *_kept_total_warnings(grid, kept_totals, dict(zip(rows, keys.ids, strict=True))),
         *uneven_row_warnings(grid, rows),
         *keys.warnings,
+        *reader.warnings(),
         *decimal_warnings({v.name: n.decimal for v, n in zip(variables, numbers, strict=True)}),
         *chain.from_iterable(map(currency_warnings, columns, (v.name for v in variables))),
     ]

@@ -2,19 +2,25 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from hullmark.analyses.dataset import natural_key
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
 from hullmark.files.account import Use
 from hullmark.files.grid import Cell, Grid, is_blank
 from hullmark.files.layout import LONGEST_NAME, Layout
-from hullmark.files.text import DIGITS, brief, same_letters, tidy
+from hullmark.files.text import DIGITS, brief, folded, same_letters, tidy
 
 _LETTER = re.compile(r"[^\W\d]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_YEAR_LAST = re.compile(r"\D*\d{1,2}(\D+(?:\d{1,2}\D+)?\d{4}|\D\d{1,2}\D\d\d)(?: [\d:]+)?")
+_MONTH = re.compile(
+    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|spring|summer|autumn|fall|winter"
+    r"|فروردین|اردیبهشت|خرداد|تیر|مرداد|شهریور|مهر|آبان|آذر|دی|بهمن|اسفند|بهار|تابستان|پاییز|زمستان)"
+)
 _PLACEHOLDERS = {"-", "–", "—", "?", "N/A", "n/a"}
 
 
@@ -43,14 +49,18 @@ def read_keys(grid: Grid, layout: Layout, rows: list[int]) -> Keys:
     warnings: list[Notice] = []
     found: dict[Use, list[str | None]] = {"period": [None] * len(rows), "group": [None] * len(rows)}
     for use, heading in layout.keys.items():
-        texts, respelt = _one_spelling([_text(grid.rows[row][heading.column], use) for row in rows])
+        texts = [_text(grid.rows[row][heading.column], use) for row in rows]
+        merged = _respellings(texts, same_letters if use == "unit" else _loosely)
+        texts = [merged.get(text, text) for text in texts]
         found[use] = [text or None for text in texts]
-        if respelt:
-            message = (
-                f"These {use}s are written with Arabic and Persian forms of a letter or digit, "
-                f"and each was taken as one: {listing(map(brief, respelt))}."
-            )
+        if merged:
+            message = f"These {use}s were taken as one, in the second spelling: {_pairs(merged)}."
             warnings.append(Notice(code="spellings_merged", message=message))
+        # 'a' and 'A' may be two codes, so ids are only pointed out.
+        if use == "unit" and (alike := _respellings(texts, _loosely)):
+            message = f"These were kept as different units: {_pairs(alike)}. Correct any slip."
+            warnings.append(Notice(code="similar_units", message=message))
+    warnings += _period_order_warnings({period for period in found["period"] if period})
     ids = [text or "" for text in found["unit"]]
     if "group" in layout.keys and None in found["group"]:
         column = layout.keys["group"].column
@@ -66,12 +76,31 @@ def _text(cell: Cell, use: Use) -> str:
     return text if text.isascii() or _LETTER.search(text) else text.translate(DIGITS)
 
 
-def _one_spelling(texts: list[str]) -> tuple[list[str], list[str]]:
-    """Each text in its first spelling, and those that had another."""
+def _loosely(text: str) -> str:
+    return folded(text).removesuffix(".") or text
+
+
+def _respellings(texts: list[str], compare: Callable[[str], str]) -> dict[str, str]:
+    """From each later spelling of a text to its first."""
     first: dict[str, str] = {}
-    chosen = {text: first.setdefault(same_letters(text), text) for text in dict.fromkeys(texts)}
-    respelt = dict.fromkeys(kept for text, kept in chosen.items() if kept != text)
-    return [chosen[text] for text in texts], list(respelt)
+    pairs = ((text, first.setdefault(compare(text), text)) for text in texts)
+    return {text: earlier for text, earlier in pairs if text != earlier}
+
+
+def _pairs(respellings: dict[str, str]) -> str:
+    return listing(f"'{brief(later)}' and '{brief(first)}'" for later, first in respellings.items())
+
+
+def _period_order_warnings(periods: set[str]) -> Iterator[Notice]:
+    """Periods sort as text with numbers in it, which misplaces 'Q4 2020' and 'February'."""
+    short = [period for period in periods if len(period) <= LONGEST_NAME]
+    endings = {match[1] for period in short if (match := _YEAR_LAST.fullmatch(period))}
+    if len(endings) > 1 or sum(bool(_MONTH.search(folded(period))) for period in short) > 1:
+        message = (
+            f"Periods are put in this order: {listing(sorted(short, key=natural_key), 12)}. "
+            "If time runs otherwise, write the year first, as in 2024-03 or 2024 Q1."
+        )
+        yield Notice(code="period_order", message=message)
 
 
 def key_faults(grid: Grid, layout: Layout, rows: list[int], keys: Keys) -> Iterator[Fault]:

@@ -54,8 +54,6 @@ def _grammar(decimal: str, separators: str) -> re.Pattern[str]:
 
 
 _WITH_POINT, _WITH_COMMA, _PERSIAN = _grammar(".", ","), _grammar(",", "."), _grammar("/٫", ",.")
-_GROUPING = dict.fromkeys(map(ord, ".,٬' "))
-_TO_PYTHON = {mark: _GROUPING | dict.fromkeys(map(ord, mark), ".") for mark in (".", ",", "/٫")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +63,8 @@ class Form:
     kind: Literal["missing", "text", "plain", "point", "comma", "either", "slash", "momayyez"]
     """`plain` needs no decimal mark; `point` and `comma` fit one; `either` is like 1,234."""
     digits: slice | None = None
+    punctuation: frozenset[str] = frozenset()
+    """Among the digits: at most a decimal mark and one kind of separator."""
     negative: bool = False
     percent: bool = False
     exponent: bool = False
@@ -79,11 +79,15 @@ class Form:
             return lambda _: math.nan
         if self.pythonic and (mark == "." or self.kind == "plain"):
             return float
-        table = _TO_PYTHON["/٫" if self.kind in ("slash", "momayyez") else mark]
+        point = {"slash": "/", "momayyez": "٫"}.get(self.kind, mark)
+        group = next(iter(self.punctuation - {point}), " ")
         sign = -1.0 if self.negative else 1.0
-        if self.percent and percent_as_fraction:  # Exact, where dividing by 100 is not.
-            return lambda text: sign * float(Decimal(text[where].translate(table)).scaleb(-2))
-        return lambda text: sign * float(text[where].translate(table))
+        parse = _hundredth if self.percent and percent_as_fraction else float
+        return lambda text: sign * parse(text[where].replace(group, "").replace(point, "."))
+
+
+def _hundredth(digits: str) -> float:
+    return float(Decimal(digits).scaleb(-2))  # Exact, where dividing by 100 is not.
 
 
 MISSING, TEXT = Form("missing"), Form("text")
@@ -134,6 +138,7 @@ def _form(shape: str) -> Form:
     return Form(
         kind,
         slice(*body.span()),
+        punctuation=frozenset(body[0]) - set("01eE+-"),
         negative=signs in _NEGATIVE,
         percent=percent,
         exponent=bool(body["exponent"]),

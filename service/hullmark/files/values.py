@@ -19,6 +19,7 @@ from hullmark.files.text import ARABIC_SCRIPT, brief
 
 _NATIVE = form_of(1.0)
 _YEARS = re.compile(r"(1[3-9]\d\d|20\d\d)/(\d\d|\d{4})")
+_NO_FRACTION = re.compile(r"(?<!\d)0/|,\d{3}/")
 _WORD = {".": "point", ",": "comma"}
 
 
@@ -37,6 +38,7 @@ class Column:
                     self.native[place], self.forms[place] = cell, _NATIVE
                 elif not isinstance(cell, str):
                     self.forms[place] = TEXT
+        self._read: dict[tuple[Mark, bool], Floats] = {}
         self.distinct = set(self.forms)
         self.kinds = {form.kind for form in self.distinct}
 
@@ -58,6 +60,11 @@ class Column:
 
     def read(self, mark: Mark, percent_as_fraction: bool = True) -> Floats:
         """NaN where a cell is missing, or is no number with this decimal mark."""
+        if (mark, percent_as_fraction) not in self._read:
+            self._read[mark, percent_as_fraction] = self._values(mark, percent_as_fraction)
+        return self._read[mark, percent_as_fraction]
+
+    def _values(self, mark: Mark, percent_as_fraction: bool) -> Floats:
         readers = {form: form.reader(mark, percent_as_fraction) for form in self.distinct}
         pairs = zip(self.texts, self.forms, strict=True)
         values: Floats = np.array([readers[form](text) if text else np.nan for text, form in pairs])
@@ -81,6 +88,7 @@ class NumberReader:
         self, grid: Grid, columns: list[Column], spare: list[int], options: ImportOptions
     ) -> None:
         self._grid, self._columns, self._spare, self._options = grid, columns, spare, options
+        self._assumed: str | None = None
 
     def read(self, column: Column, name: str) -> Numbers:
         mark, doubts = self._mark(column)
@@ -108,9 +116,11 @@ class NumberReader:
             return next(iter(self._file_marks)), []
         doubtful = list(column.places("either"))
         commas = [place for place in doubtful if "," in column.texts[place]]
-        if not self._file_marks and self._usual_marks_hold(
-            bool(commas), len(commas) < len(doubtful)
-        ):
+        if not self._file_marks and commas == doubtful and self._has_persian_decimals():
+            return ".", []
+        bare = all(form.pythonic for form in column.distinct if form.kind == "either")
+        if not self._file_marks and bare and self._grid.delimiter == ",":
+            self._assumed = self._assumed or column.quote(doubtful[0])
             return ".", []
         place = (commas or doubtful)[0]
         point, comma = (
@@ -122,12 +132,17 @@ class NumberReader:
         )
         return ".", [column.fault(place, trouble)]
 
-    def _usual_marks_hold(self, commas: bool, points: bool) -> bool:
-        """Beside Persian decimals a comma groups. Between commas, a point is a decimal point."""
-        persian = any(column.kinds & {"slash", "momayyez"} for column in self._columns)
-        if commas:
-            return persian and not points
-        return self._grid.delimiter == ","
+    def _has_persian_decimals(self) -> bool:
+        """Beside them, a comma groups thousands."""
+        return any(column.kinds & {"slash", "momayyez"} for column in self._columns)
+
+    def warnings(self) -> Iterator[Notice]:
+        if self._assumed:
+            message = (
+                f"The point in {self._assumed} was read as a decimal point, as is usual between "
+                "commas. If it separates thousands, import again with decimal=comma."
+            )
+            yield Notice(code="decimal_assumed", message=message)
 
     @cached_property
     def _file_marks(self) -> set[Mark]:
@@ -150,26 +165,25 @@ class NumberReader:
                 yield column.fault(place, f"which is no number with {given}. Correct one of them.")
 
     def _slash_doubts(self, column: Column) -> Iterator[Fault]:
-        places = list(column.places("slash"))
-        if not places or self._options.decimal == "/":
+        first = next(column.places("slash"), None)
+        if first is None or self._options.decimal == "/":
             return
-        if all(_is_span_of_years(column.texts[place]) for place in places):
+        if all(_is_span_of_years(column.texts[place]) for place in column.places("slash")):
             trouble = "which looks like a period. Name its column in period=, or give decimal=slash"
-            yield column.fault(places[0], f"{trouble} if the slash is a decimal mark.")
+            yield column.fault(first, f"{trouble} if the slash is a decimal mark.")
         elif not self._slash_is_decimal:
             trouble = "which may be a fraction or a date. If the slash is a decimal mark, give"
-            yield column.fault(places[0], f"{trouble} decimal=slash; if not, write the number out.")
+            yield column.fault(first, f"{trouble} decimal=slash; if not, write the number out.")
 
     @cached_property
     def _slash_is_decimal(self) -> bool:
         """The file is in Persian, or has a number such as 0/5 or 1/7E+11 that is nothing else."""
-        for column in self._columns:
-            for place in column.places("slash"):
-                form, text = column.forms[place], column.texts[place]
-                if form.exponent or re.search(r"(?<!\d)0/|,\d{3}/", text):
-                    return True
         cells = (cell for row in self._grid.rows for cell in row if isinstance(cell, str))
-        return any(map(ARABIC_SCRIPT.search, cells))
+        return any(map(ARABIC_SCRIPT.search, cells)) or any(
+            column.forms[place].exponent or _NO_FRACTION.search(column.texts[place])
+            for column in self._columns
+            for place in column.places("slash")
+        )
 
     def _percent_doubts(self, column: Column) -> Iterator[Fault]:
         if self._options.percent or not any(form.percent for form in column.distinct):

@@ -134,5 +134,5 @@ def _rows_of_numbers(text: str, delimiter: str) -> int:
 
 def _last_cell(start: bytes, delimiter: str, limits: Limits) -> str:
     """The cell in which the start of a file breaks off."""
-    [(number, record)] = deque(_records(start + b"?", "utf-8", delimiter, limits, False), maxlen=1)
+    [(number, record)] = deque(_records(start + b"??", "utf-8", delimiter, limits, False), maxlen=1)
     return f"{column_letter(len(record) - 1)}{number}"
