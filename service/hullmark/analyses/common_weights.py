@@ -204,6 +204,12 @@ def warn_about_answer(
     if not common.weights.all():
         message = "These variables have a common weight of zero, so they do not affect the scores."
         run.warn("zero_weight", message, variables=np.array(names)[common.weights == 0].tolist())
+    if not np.nan_to_num(score).any():
+        message = (
+            "The best common weights give no unit's outputs any value, so all score 0. Give an "
+            'output a least weight, or use "scaling": "mean" or "model": "maximin_ratio".'
+        )
+        run.warn("all_scores_zero", message, rows)
     if np.isnan(score).any():
         message = (
             "These units use only inputs whose common weight is zero, so their ratio is 0 / 0. "

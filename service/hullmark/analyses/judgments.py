@@ -176,13 +176,13 @@ def _merged(
     criteria = sorted({name for pair in pairs for name in pair})
     place = {name: index for index, name in enumerate(criteria)}
     ends, corners, experts, sources = [], [], [], []
-    for (a, b), indices in sorted(pairs.items()):
+    for pair, indices in sorted(pairs.items()):
         given = [judgments[index] for index in indices]
-        a, b = (a, b) if _reads_forward(a, given) else (b, a)
-        ends.append((place[a], place[b]))
-        corners.append(_opinion(a, given))
-        experts.append(len({one.expert for one in given}))
-        sources.append(indices[0])
+        for a, b in _directions(*pair, given):
+            ends.append((place[a], place[b]))
+            corners.append(_opinion(a, given))
+            experts.append(len({one.expert for one in given}))
+            sources.append(indices[0])
     first, second = np.array(ends, dtype=np.intp).T
     comparisons = Comparisons(len(criteria), first, second, np.array(corners))
     return Group(parent, criteria, comparisons, experts, sources)
@@ -196,12 +196,14 @@ def _opinion(first: str, given: list[Judgment]) -> Floats:
     return geometric_mean(np.array([geometric_mean(np.array(own)) for own in by_expert.values()]))
 
 
-def _reads_forward(first: str, given: list[Judgment]) -> bool:
-    """Whether to state a pair with `first` on top. A triangle's sides bend when it is inverted.
+def _directions(a: str, b: str, given: list[Judgment]) -> list[tuple[str, str]]:
+    """Which criterion goes on top. It matters, since a triangle's sides bend when it is inverted.
 
-    It stays as written. Written both ways, the criterion that matters more goes on top.
+    A pair stays as written. Written both ways, the criterion that matters more goes on top, and
+    where neither does the pair is stated both ways.
     """
     if len({one.a for one in given}) == 1:
-        return given[0].a == first
-    low, mid, high = np.log(_opinion(first, given)).round(9)
-    return bool((mid, low + high) >= (0, 0))
+        return [(given[0].a, given[0].b)]
+    low, mid, high = np.log(_opinion(a, given))
+    lean = round(mid, 9) or round(low + high, 9)
+    return [(a, b)] * bool(lean >= 0) + [(b, a)] * bool(lean <= 0)

@@ -60,9 +60,10 @@ def wilcoxon(first: Floats, second: Floats) -> SignedRanks:
     if not len(moved):
         return SignedRanks(*counts)
     size = midranks(-np.abs(moved))
-    test = stats.wilcoxon(np.sign(moved) * size, method="asymptotic")
+    test = stats.wilcoxon(np.sign(moved) * size, method="approx")
     exact = _exact_p(size, float(test.statistic)) if len(size) <= _MOST_EXACT else np.nan
-    return SignedRanks(*counts, *map(float, (test.statistic, test.zstatistic, test.pvalue)), exact)
+    z = float(test.zstatistic)  # type: ignore[attr-defined]
+    return SignedRanks(*counts, float(test.statistic), z, float(test.pvalue), exact)
 
 
 def _exact_p(size: Floats, statistic: float) -> float:

@@ -15,7 +15,7 @@ from hullmark.numerics.optimum import (
     Program,
     Unverified,
     homogeneous,
-    nearest_optimum,
+    settle,
     solve,
     stack,
 )
@@ -55,7 +55,7 @@ class Problem:
 
     @cached_property
     def is_input(self) -> Bools:
-        return np.arange(self.values.shape[1]) < self.x.shape[1]
+        return np.less(np.arange(self.values.shape[1]), self.x.shape[1])
 
     @cached_property
     def used(self) -> Floats:
@@ -85,10 +85,10 @@ class Common:
 
 
 def scores(problem: Problem, weights: Floats) -> Floats:
-    """u·y / v·x. NaN for a unit whose inputs carry no weight."""
+    """u·y / v·x. A unit with no output scores 0; for any other, 0 / 0 is NaN."""
     used = problem.x @ weights[problem.is_input]
     ratio = problem.y @ weights[~problem.is_input] / np.where(used > 0, used, np.nan)
-    return np.where(ratio > 1 - _ROUNDING, 1.0, ratio)
+    return np.where(problem.y.any(axis=1), np.where(ratio > 1 - _ROUNDING, 1.0, ratio), 0.0)
 
 
 def own_weights(x: Floats, y: Floats, solver: Solver) -> tuple[Floats, Weights | None]:
@@ -115,7 +115,8 @@ def goal_programming(problem: Problem, goal: Floats, penalty: Floats, solver: So
         many=homogeneous(_padded(problem.ceilings, count)),
         equal=problem.scaled(problem.equal, count),
     )
-    point, settled = _settle(program, _solved(program, solver), np.append(target, np.zeros(count)))
+    best = _solved(program, solver)
+    point, settled = settle(program, best, np.append(target, np.zeros(count)), solver)
     weights = point[:count] / problem.means
     return Common(weights, float(penalty @ np.abs(weights - goal)), settled)
 
@@ -133,7 +134,7 @@ def maximin(problem: Problem, solver: Solver) -> Common:
         many=homogeneous(np.vstack([floors, _padded(ceilings, 1)])),
         equal=problem.scaled(problem.equal, 1),
     )
-    point, settled = _settle(program, _solved(program, solver), np.zeros(floors.shape[1]))
+    point, settled = settle(program, _solved(program, solver), np.zeros(floors.shape[1]), solver)
     return Common(point[:-1] / problem.means, -float(point[-1]), settled)
 
 
@@ -163,7 +164,7 @@ def maximin_ratio(problem: Problem, solver: Solver) -> Common:
     present = problem.values.any(axis=0)
     side_count = np.where(problem.is_input, *(side.any(axis=0).sum() for side in (used, made)))
     even = np.append(present / np.maximum(1, side_count), 1.0)
-    point, settled = _settle(program, best, even)
+    point, settled = settle(program, best, even, solver)
     point = point[:-1]
     if reached is not None and not (made @ point >= level * (used @ point) * (1 - 1e-7)).all():
         point, settled = reached, False
@@ -225,11 +226,6 @@ def _solved(program: Program, solver: Solver) -> Optimum:
     if best.status != "ok":
         raise Unverified
     return best
-
-
-def _settle(program: Program, best: Optimum, target: Floats) -> tuple[Floats, bool]:
-    point = nearest_optimum(program, best, target)
-    return (best.x, False) if point is None else (point, True)
 
 
 def _padded(matrix: Floats, extra: int) -> Floats:

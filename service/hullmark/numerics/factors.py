@@ -78,7 +78,7 @@ def factors(found: Spectrum, count: int, importance: Floats) -> Factors:
     """The first `count` factors, each turned to agree with the indicators' importance."""
     starts = np.flatnonzero(~found.repeats[:count])[1:]
     spaces = np.split(found.vectors[:, :count], starts, axis=1)
-    vectors = np.hstack([_plainest_axes(space, importance) for space in spaces])
+    vectors = np.hstack([_plainest_axes(space, importance, found.standardized) for space in spaces])
     agreement = importance @ vectors
     agreement[np.abs(agreement) <= _ROUNDING * importance.max()] = 0.0
     vectors = vectors * np.where(agreement < 0, -1.0, 1.0)
@@ -87,16 +87,21 @@ def factors(found: Spectrum, count: int, importance: Floats) -> Factors:
     return Factors(eigenvalues, vectors, scores, eigenvalues * np.abs(agreement))
 
 
-def _plainest_axes(space: Floats, importance: Floats) -> Floats:
+def _plainest_axes(space: Floats, importance: Floats, standardized: Floats) -> Floats:
     """Axes for an eigenspace that depend on the space alone, not on how it was computed.
 
     Each points as nearly as it can at one indicator, so its largest loading is positive. Where
-    indicators fit equally well, the more important is taken, and then the first.
+    indicators fit equally well, the more important is taken, then the one whose scores are more
+    skewed upwards, and only then the first.
     """
     projector, axes = space @ space.T, []
     for _ in range(space.shape[1]):
         fit = np.diag(projector)
-        chosen = np.argmax(np.where(fit >= fit.max() - _ROUNDING, importance, -1.0))
+        skew = ((standardized @ projector) ** 3).mean(axis=0)
+        best = np.arange(len(fit))
+        for merit in (fit, importance / importance.max(), skew):
+            best = best[merit[best] >= merit[best].max() - _ROUNDING]
+        chosen = best[0]
         axes.append(projector[:, chosen] / np.sqrt(fit[chosen]))
         projector = projector - np.outer(axes[-1], axes[-1])
     return np.column_stack(axes)

@@ -45,7 +45,7 @@ class Comparisons:
     def memberships(self, weights: Floats) -> Floats:
         """How well weights meet each judgment: 1 at its middle, 0 at an end, less outside."""
         miss = weights[self.a] / weights[self.b] - self.corners[:, 1]
-        width = np.where(miss < 0, *self.widths.T)
+        width = np.where(miss < 0, self.widths[:, 0], self.widths[:, 1])
         return 1 - np.abs(miss) / np.where(width > 0, width, np.inf)
 
 
@@ -223,9 +223,10 @@ def chang(comparisons: Comparisons) -> Floats:
 
     A weight is the least possibility that the criterion's share of the matrix exceeds another's.
     """
-    sums = np.ones((comparisons.count, 3))
-    np.add.at(sums, comparisons.a, comparisons.corners)
-    np.add.at(sums, comparisons.b, reciprocal(comparisons.corners))
+    matrix = np.ones((comparisons.count, comparisons.count, 3))
+    matrix[comparisons.a, comparisons.b] = comparisons.corners
+    matrix[comparisons.b, comparisons.a] = reciprocal(comparisons.corners)
+    sums = matrix.sum(axis=1)
     low, mid, high = (sums * reciprocal(sums.sum(axis=0))).T
     overlap = np.maximum(high[:, None] - low, 0.0)
     behind = mid - mid[:, None]

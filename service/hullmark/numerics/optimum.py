@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hullmark.arrays import Floats
-from hullmark.solver.check import MAX_GAP
+from hullmark.arrays import Bools, Floats
 from hullmark.solver.nearest import nearest
 from hullmark.solver.programs import nonzero
 from hullmark.solver.session import Solver
@@ -13,6 +12,8 @@ from hullmark.solver.single import Optimum, Rows, minimize
 
 _ROWS_AT_ONCE = 100
 _NEGLIGIBLE = 1e-9
+_VISIBLE = 1e-8
+_MOST_REFINEMENTS = 8
 
 
 class Unverified(Exception):
@@ -50,7 +51,7 @@ def solve(program: Program, solver: Solver) -> Optimum:
     used = np.arange(len(floor)) < always
     used[always + np.linspace(0, many - 1, min(many, _ROWS_AT_ONCE)).round().astype(int)] = True
     while True:
-        best = minimize(solver, program.cost, (rows[used], floor[used]), program.equal)
+        best = _minimize(solver, program.cost, (rows[used], floor[used]), program.equal)
         if best.status != "ok":
             return best
         breach = np.where(used, 0.0, _breaches((rows, floor), best.x))
@@ -62,29 +63,109 @@ def solve(program: Program, solver: Solver) -> Optimum:
         used[worst[breach[worst] > 0]] = True
 
 
-def nearest_optimum(program: Program, best: Optimum, target: Floats) -> Floats | None:
-    """Of all the optimal points, the one nearest a target. None where it fails its check.
+def _minimize(solver: Solver, cost: Floats, at_least: Rows, equal: Rows) -> Optimum:
+    """Coefficients 1e12 apart can defeat one statement of a program, but seldom all three."""
+    for statement in (minimize, _in_units_of_the_equalities, _through_the_dual):
+        best = statement(solver, cost, at_least, equal)
+        if best.status != "unverified":
+            break
+    return best
+
+
+def _in_units_of_the_equalities(
+    solver: Solver, cost: Floats, at_least: Rows, equal: Rows
+) -> Optimum:
+    rows, floor = stack(at_least, equal)
+    share = np.abs(equal[0]).max(axis=0, initial=0.0)
+    unit = 1 / nonzero(share)
+    unit[share == 0] = unit.max()
+    length, split = nonzero(np.abs(rows * unit).max(axis=1)), len(at_least[1])
+    rows, floor = rows * unit / length[:, None], floor / length
+    size = float(np.abs(cost * unit).max()) or 1.0
+    blocks = (rows[:split], floor[:split]), (rows[split:], floor[split:])
+    best = minimize(solver, cost * unit / size, *blocks)
+    return Optimum(best.status, best.value * size, best.x * unit, best.duals * size / length)
+
+
+def _through_the_dual(solver: Solver, cost: Floats, at_least: Rows, equal: Rows) -> Optimum:
+    rows, floor = stack(at_least, equal)
+    free = np.greater_equal(np.arange(len(floor)), len(at_least[1]))
+    dual = minimize(solver, -floor, (-rows.T, -cost), free=free)
+    return Optimum("ok" if dual.status == "ok" else "unverified", -dual.value, dual.duals, dual.x)
+
+
+def settle(program: Program, best: Optimum, target: Floats, solver: Solver) -> tuple[Floats, bool]:
+    """Of all the optimal points the one nearest a target, or else any of them and False.
 
     A point is optimal if it is feasible and complementary to the duals of any one optimum.
     """
+    for _ in range(_MOST_REFINEMENTS):
+        tight, zero = _complement(program, best, 0.0)
+        if not (best.x[zero] > 1e-13 * best.x.max()).any():
+            point = _nearest_on_face(program, best, tight, zero, target)
+            return (best.x, False) if point is None else (point, True)
+        program = _magnified(program, best)
+        best = solve(program, solver)
+        if best.status != "ok":
+            break
+    raise Unverified
+
+
+def _priced(program: Program, best: Optimum) -> Floats:
+    """Each row times its dual."""
+    return best.duals[:, None] * stack(program.inequalities, program.equal)[0]
+
+
+def _complement(program: Program, best: Optimum, least: float) -> tuple[Bools, Bools]:
+    """The rows that every optimum makes tight, and the variables that it makes zero."""
+    priced = _priced(program, best)
+    noise = np.maximum(least, _NEGLIGIBLE * (np.abs(priced).sum(axis=0) + np.abs(program.cost)))
+    tight = (np.abs(priced[: len(program.inequalities[1])]) > noise).any(axis=1)
+    return tight, program.cost - priced.sum(axis=0) > noise
+
+
+def _planes(program: Program, tight: Bools, zero: Bools) -> Rows:
     rows, floor = program.inequalities
-    priced = best.duals[:, None] * np.vstack([rows, program.equal[0]])
-    noise = _NEGLIGIBLE * (np.abs(priced).sum(axis=0) + np.abs(program.cost))
-    tight = (np.abs(priced[: len(floor)]) > noise).any(axis=1)
-    zero = program.cost - priced.sum(axis=0) > noise
-    axes, size = np.eye(len(target)), float(np.abs(best.x).max()) or 1.0
-    bounds = stack((rows[~tight], floor[~tight]), homogeneous(axes[~zero]))
-    planes = stack((rows[tight], floor[tight]), program.equal, homogeneous(axes[zero]))
+    return stack((rows[tight], floor[tight]), program.equal, homogeneous(np.eye(len(zero))[zero]))
+
+
+def _magnified(program: Program, best: Optimum) -> Program:
+    """What is left to decide once the large costs have had their say, with its costs enlarged.
+
+    A cost 1e-12 of the largest is invisible to a solver, yet it may decide a weight.
+    """
+    tight, zero = _complement(program, best, _VISIBLE * np.abs(program.cost).max())
+    priced = _priced(program, best)[np.append(tight, np.ones(len(program.equal[1]), dtype=bool))]
+    left = program.cost - priced.sum(axis=0)
+    left[zero | (np.abs(left) <= 1e-12 * np.abs(priced).sum(axis=0))] = 0.0
+    cost = left / (np.abs(left).max() or 1.0)
+    return replace(program, cost=cost, equal=_planes(program, tight, zero))
+
+
+def _nearest_on_face(
+    program: Program, best: Optimum, tight: Bools, zero: Bools, target: Floats
+) -> Floats | None:
+    rows, floor = program.inequalities
+    planes, size = _planes(program, tight, zero), float(best.x.max()) or 1.0
+    if _meet_in_a_point(planes[0][:, ~zero], np.where(best.x > 0, best.x, size)[~zero]):
+        return best.x
+    bounds = stack((rows[~tight], floor[~tight]), homogeneous(np.eye(len(zero))[~zero]))
     point = nearest(target / size, (bounds[0], bounds[1] / size), (planes[0], planes[1] / size))
     if point is None:
         return None
-    if np.abs(point * size - best.x).max() <= _NEGLIGIBLE * size:
-        return best.x
     point = np.where(zero | (point < 1e-13), 0.0, point) * size
-    breach = np.append(_breaches((rows, floor), point), np.abs(_breaches(program.equal, point)))
-    gap = abs(program.cost @ point - best.value)
-    holds = breach.max(initial=0.0) <= 10 * _NEGLIGIBLE
-    return point if holds and gap <= MAX_GAP * max(1.0, abs(best.value)) else None
+    if np.allclose(point, best.x, rtol=_NEGLIGIBLE, atol=1e-12 * size):
+        return best.x
+    breach = np.append(_breaches((rows, floor), point), np.abs(_breaches(planes, point)))
+    return point if breach.max(initial=0.0) <= 10 * _NEGLIGIBLE else None
+
+
+def _meet_in_a_point(planes: Floats, sizes: Floats) -> bool:
+    if len(planes) < len(sizes):
+        return False
+    scaled = planes * sizes
+    scaled /= nonzero(np.abs(scaled).max(axis=1, keepdims=True, initial=0.0))
+    return not len(sizes) or bool(np.linalg.svd(scaled, compute_uv=False)[-1] > 1e-7)
 
 
 def _breaches(rows: Rows, x: Floats) -> Floats:
