@@ -25,7 +25,7 @@ def wait_until(condition, seconds=60, what=None):
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what or condition}")
-        time.sleep(0.03)
+        time.sleep(0.08)
     return value
 
 

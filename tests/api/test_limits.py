@@ -89,6 +89,13 @@ def test_a_declared_size_is_refused_before_any_of_the_body_is_sent(capped):
         assert connection.recv(12) == b"HTTP/1.1 413"
 
 
+def test_endless_headers_are_cut_off(capped):
+    connection = socket.create_connection(("127.0.0.1", capped.port), timeout=60)
+    with connection, pytest.raises(ConnectionError):
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nX: " + b"x" * (64 * MIB))
+    assert capped.client.get("/healthz").status_code == 200
+
+
 @pytest.mark.parametrize(
     ("units", "method", "options", "named"),
     [

@@ -4,10 +4,11 @@ import time
 import pytest
 
 from hullmark.analyses.examples import BANKS
-from tests.harness import ended, is_alive, run_job, wait_until
+from tests.harness import ended, is_alive, run_job, submit, wait_until
 from tests.jobs.work import (
     assert_one_right_result,
     logged,
+    queue_table,
     read,
     submit_endless,
     submit_slow,
@@ -86,3 +87,12 @@ def test_the_death_of_an_idle_solver_costs_no_job_a_try(shared_site, client):
     solver.kill()
     wait_until(lambda: not is_alive(solver) and solver.num_threads() == 1)
     assert len(logged(shared_site.server, run_job(client, BANKS), "Task started")) == 1
+
+
+def test_a_job_whose_queue_entry_broke_is_queued_again(sqlite_site):
+    client = sqlite_site.serve(workers=0).client
+    job = submit(client, BANKS)
+    with sqlite_site.database() as database, database.write() as connection:
+        connection.exec_driver_sql(f"UPDATE {queue_table(sqlite_site)} SET status = 'ERROR'")
+    sqlite_site.worker()
+    assert ended(client, job, 60)["status"] == "succeeded"

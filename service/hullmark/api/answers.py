@@ -1,6 +1,6 @@
 """Stored things as JSON. Results were typed when made, so they are not validated again here."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
@@ -16,6 +16,8 @@ from hullmark.store.datasets import PackedDataset, StoredDataset
 from hullmark.store.jobs import Job
 
 ItemT = TypeVar("ItemT", Job, StoredDataset)
+
+_CELLS_AT_ONCE = 5000
 
 
 class ListQuery(BaseModel):
@@ -43,21 +45,23 @@ def list_page(
     return json_response({"items": [show(item) for item in items], "next": following})
 
 
-def dataset_with_units(stored: StoredDataset, packed: PackedDataset) -> bytes:
+def dataset_with_units(stored: StoredDataset, packed: PackedDataset) -> Iterator[bytes]:
+    """In pieces: with every variable's name in every unit, it is far larger than as stored."""
     dataset = datasets.unpack(packed)
-    columns = zip(
-        dataset.ids, dataset.periods, dataset.groups, dataset.values.tolist(), strict=True
-    )
-    units = [
-        {
-            "id": unit,
-            "period": period,
-            "group": group,
-            "values": dict(zip(dataset.position, row, strict=True)),
-        }
-        for unit, period, group, row in columns
-    ]
-    return pydantic_core.to_json({**vars(stored), "units": units}, inf_nan_mode="null")
+    step = max(1, _CELLS_AT_ONCE // len(dataset.variables))
+    yield pydantic_core.to_json(stored)[:-1] + b',"units":['
+    for start in range(0, len(dataset), step):
+        units = [
+            {
+                "id": dataset.ids[row],
+                "period": dataset.periods[row],
+                "group": dataset.groups[row],
+                "values": dict(zip(dataset.position, values, strict=True)),
+            }
+            for row, values in enumerate(dataset.values[start : start + step].tolist(), start)
+        ]
+        yield b"," * bool(start) + pydantic_core.to_json(units, inf_nan_mode="null")[1:-1]
+    yield b"]}"
 
 
 def job_summary(job: Job) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
 
 from hullmark.analyses.dataset import DatasetRequest
 from hullmark.analyses.examples import BANKS
@@ -49,10 +50,8 @@ async def get_dataset(dataset_id: str, workspace: Workspace, service: TheService
     packed = await service.read(datasets.load, workspace, dataset_id)
     if stored is None or packed is None:
         raise not_found("dataset")
-    size = len(packed.content)
-    return json_response(
-        await service.offload(answers.dataset_with_units, stored, packed, size=size)
-    )
+    pieces = answers.dataset_with_units(stored, packed)
+    return StreamingResponse(pieces, media_type="application/json")
 
 
 @router.delete("/v1/datasets/{dataset_id}", status_code=204, responses=documented(409))

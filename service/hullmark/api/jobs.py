@@ -60,8 +60,9 @@ async def create_job(
     headers = {"Location": service.path(f"/v1/jobs/{job.id}")}
     headers |= {"Idempotent-Replayed": "true"} if replayed else {}
     with suppress(StorageUnavailable):  # The job is stored, and the caller must learn its id.
-        job = await _after_waiting(service, job, wait)
-    return await _show(service, job, 201 if wait and job.ended else 202, headers)
+        latest = await _after_waiting(service, job, wait)
+        return await _show(service, latest, 201 if wait and latest.ended else 202, headers)
+    return await _show(service, job, 202, headers)
 
 
 @router.get("/v1/jobs", response_model=JobList)

@@ -65,6 +65,7 @@ def run(
         log_config=None,
         access_log=False,
         server_header=False,
+        http="h11",  # Unlike httptools, it bounds the size of headers.
         ws="none",
         forwarded_allow_ips=settings.trusted_proxies,
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,

@@ -10,9 +10,9 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -95,17 +95,24 @@ class Child:
 
     def _exchange(self, call: object, watch: Callable[[float | None], None]) -> Any:
         progress, due = None, time.monotonic() + WATCH_SECONDS
-        try:
+        with self._noticing_death():
             self._connection.send(call)
-            while True:
-                if self._connection.poll(max(0.0, due - time.monotonic())):
-                    message = self._connection.recv()
-                    if message[0] != "progress":
-                        return message
-                    progress = message[1]
-                else:
-                    watch(progress)
-                    due = time.monotonic() + WATCH_SECONDS
+        while True:
+            with self._noticing_death():
+                spoke = self._connection.poll(max(0.0, due - time.monotonic()))
+                message = self._connection.recv() if spoke else None
+            if message is None:
+                watch(progress)
+                due = time.monotonic() + WATCH_SECONDS
+            elif message[0] == "progress":
+                progress = message[1]
+            else:
+                return message
+
+    @contextmanager
+    def _noticing_death(self) -> Iterator[None]:
+        try:
+            yield
         except (EOFError, OSError):
             assert self._process is not None
             raise ChildDied(describe_exit(self._process.wait())) from None

@@ -15,6 +15,7 @@ from dbos import (
 from hullmark.store import bell, datasets, jobs, tasks
 from hullmark.store.database import Database, lock
 from hullmark.store.datasets import PackedDataset
+from hullmark.store.ids import new_id
 from hullmark.store.jobs import Job
 from hullmark.store.tasks import Task
 
@@ -105,7 +106,7 @@ class Queue:
         for task in ready:
             options: EnqueueOptions = {
                 "workflow_name": WORKFLOW,
-                "workflow_id": f"{task.job_id}/{task.part}",
+                "workflow_id": new_id(),
                 "app_version": APPLICATION_VERSION,
                 "serialization_type": WorkflowSerializationFormat.PORTABLE,
                 "queue_name": job.lane,

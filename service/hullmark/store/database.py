@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from hullmark.logs import without_secrets
 from hullmark.store import bell
 
+_SQLITE_WAIT_SECONDS = 30
 _SQLITE_AWAY = {
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_LOCKED,
@@ -62,10 +63,7 @@ class Database:
             json_serializer=partial(json.dumps, separators=(",", ":")),
         )
         sa.event.listen(self.engine, "connect", _tune_sqlite if self.is_sqlite else _tune_postgres)
-        # SQLite's writers wait by sleeping. Threads of one process take turns more quickly here.
-        self._turn: AbstractContextManager[Any] = (
-            threading.Lock() if self.is_sqlite else nullcontext()
-        )
+        self._writing = threading.Lock()
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -77,7 +75,7 @@ class Database:
     def write(self) -> Iterator[sa.Connection]:
         """One transaction. What was rung on the bell inside it is heard once it commits."""
         try:
-            with self._turn, storage_errors(), self.engine.begin() as connection:
+            with self._turn(), storage_errors(), self.engine.begin() as connection:
                 if self.is_sqlite:
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
                 messages = bell.collect(connection)
@@ -91,6 +89,19 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """SQLite's writers wait by sleeping. One process's threads take turns faster here."""
+        if not self.is_sqlite:
+            yield
+        elif self._writing.acquire(timeout=_SQLITE_WAIT_SECONDS):
+            try:
+                yield
+            finally:
+                self._writing.release()
+        else:
+            raise StorageUnavailable("database is locked")
 
 
 def now(connection: sa.Connection) -> Any:
@@ -148,7 +159,7 @@ def _kind_of(error: BaseException) -> type[StorageUnavailable] | None:
 def _tune_sqlite(connection: Any, _: object) -> None:
     connection.isolation_level = "IMMEDIATE"
     for pragma in (
-        "busy_timeout=30000",
+        f"busy_timeout={_SQLITE_WAIT_SECONDS * 1000}",
         "foreign_keys=ON",
         "synchronous=FULL",
         f"journal_size_limit={64 << 20}",

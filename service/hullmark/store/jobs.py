@@ -1,6 +1,6 @@
 """Jobs' rows. A job ends once: `end` is the only way out of `queued` and `running`."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal
 
@@ -33,9 +33,9 @@ class Job:
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
-    analysis: dict[str, Any]
-    """The prepared options; `engine.parse` reads them."""
     error: dict[str, Any] | None
+    analysis: dict[str, Any] = field(default_factory=dict)
+    """The prepared options; `engine.parse` reads them. Lists leave them out."""
     result: dict[str, Any] | None = None
     """`PackedResult.head`. Lists leave it out."""
 
@@ -49,7 +49,7 @@ class Job:
         return dict(self.result["tables"]) if self.result else {}
 
 
-COLUMNS = [jobs.c[field.name] for field in fields(Job)]
+COLUMNS = [jobs.c[each.name] for each in fields(Job)]
 
 _IN_WORKSPACE = sa.select(*COLUMNS).where(jobs.c.workspace == sa.bindparam("workspace"))
 _BY_ID = _IN_WORKSPACE.where(jobs.c.id == sa.bindparam("id"))
@@ -70,6 +70,11 @@ def find(connection: sa.Connection, workspace: str, job_id: str) -> Job | None:
     return Job(*row) if row else None
 
 
+def find_active(connection: sa.Connection, job_id: str) -> Job | None:
+    row = connection.execute(sa.select(*COLUMNS).where(jobs.c.id == job_id, IS_ACTIVE)).first()
+    return Job(*row) if row else None
+
+
 def find_by_key(connection: sa.Connection, workspace: str, idempotency_key: str) -> Job | None:
     row = connection.execute(_BY_KEY, {"workspace": workspace, "key": idempotency_key}).first()
     return Job(*row) if row else None
@@ -87,8 +92,8 @@ def newest(
     before: str | None = None,
     **equal: str | None,
 ) -> list[Job]:
-    """Without their results. `equal` gives columns' values; None stands for any."""
-    query = sa.select(*COLUMNS[:-1]).where(
+    """Without analysis and result. `equal` gives columns' values; None stands for any."""
+    query = sa.select(*COLUMNS[:-2]).where(
         jobs.c.workspace == workspace,
         *(jobs.c[name] == value for name, value in equal.items() if value is not None),
     )
