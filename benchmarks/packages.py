@@ -18,7 +18,8 @@ PACKAGES = {
         "import deapack, pandas\n"
         "frame = pandas.DataFrame(numpy.hstack([x, y]), columns=list('abcdef'))\n"
         "data = deapack.DEAData.from_frame(frame, inputs=list('abc'), outputs=list('def'))",
-        "deapack.BCCInput(compute_slacks=False).fit(data).summary()['efficiency']",
+        "deapack.RadialDEA(returns_to_scale='vrs', compute_slacks=False)"
+        ".fit(data).summary()['efficiency']",
     ),
 }
 SCRIPT = """
@@ -59,9 +60,8 @@ def main():
             printed = subprocess.check_output(command, input=given, text=True, cwd=folder)
         seconds, scores = json.loads(printed.splitlines()[-1])
         apart = np.nanmax(np.abs(scores - column(result, "score")))
-        print(
-            f"{requirement:16}{seconds:8.3f} s, {seconds / ours:,.0f}× ours; scores within {apart:.0e}"
-        )
+        ratio = seconds / ours
+        print(f"{requirement:16}{seconds:8.3f} s, {ratio:,.0f}× ours; scores within {apart:.0e}")
 
 
 if __name__ == "__main__":

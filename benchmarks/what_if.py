@@ -42,9 +42,7 @@ def main():
         ]
         seconds = np.array([post(client, path, question)[0] for question in questions][4:])
     typical, slow = np.percentile(seconds, [50, 95])
-    print(
-        f"full job {full * 1000:.0f} ms; what-if, median {typical * 1000:.0f} ms, p95 {slow * 1000:.0f} ms"
-    )
+    print(f"full job {full:.3f} s; what-if, median {typical:.3f} s, p95 {slow:.3f} s")
     verdict = "met" if typical / full < TARGET else "MISSED"
     print(f"ratio {typical / full:.2f} (p95 {slow / full:.2f}); under {TARGET}: {verdict}")
     return typical / full < TARGET

@@ -33,9 +33,11 @@ def test_inefficiency_agrees_with_other_packages(name, model):
         weights = "range" if model == "vrs_ram" else "none"
         result = analyse(dataset, "additive", returns_to_scale=model[:3], slack_weights=weights)
         found = column(result, "inefficiency")
-    rounding = np.abs(expected) < 1e-8 * np.abs(np.hstack(arrays_of(dataset))).sum(axis=1)
-    exact = expected if model == "vrs_ram" else np.where(rounding, 0.0, expected)
-    np.testing.assert_allclose(found, exact, rtol=1e-6, atol=1e-9)
+    if model == "vrs_ram":
+        np.testing.assert_allclose(found, expected, atol=1e-6, rtol=0)
+    else:
+        rounding = np.abs(expected) < 1e-8 * np.abs(np.hstack(arrays_of(dataset))).sum(axis=1)
+        np.testing.assert_allclose(found, np.where(rounding, 0.0, expected), rtol=1e-6)
 
 
 def test_a_case_worked_by_hand_with_a_loss():

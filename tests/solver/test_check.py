@@ -78,7 +78,9 @@ def test_wrong_bulk_answers_go_to_glop_and_both_are_counted(monkeypatch):
 
 
 def test_other_settings_are_tried_before_giving_up(monkeypatch):
-    crippled = "use_preprocessing:false initial_basis:NONE max_number_of_iterations:0"
+    crippled = glop.Settings(
+        "use_preprocessing:false initial_basis:NONE max_number_of_iterations:0"
+    )
     dataset = dataset_from_arrays([2, 3, 4], [1, 1, 1])
     monkeypatch.setattr(glop, "FAST", crippled)
     monkeypatch.setattr(glop, "RETRIES", (crippled, crippled, glop.RETRIES[0]))

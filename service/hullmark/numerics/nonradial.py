@@ -7,7 +7,14 @@ import numpy as np
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.radial import ROUNDING
 from hullmark.numerics.screening import MARGIN, Model, barring, sweep
-from hullmark.numerics.slacks import Projection, maximise_slack, settle
+from hullmark.numerics.slacks import (
+    Projection,
+    attainable,
+    drop_dust,
+    maximise_slack,
+    own_peer,
+    settle,
+)
 from hullmark.numerics.technology import Technology
 from hullmark.solver.programs import OK, Programs, nonzero
 from hullmark.solver.session import Solver
@@ -49,7 +56,9 @@ def directional(technology: Technology, direction: Floats, solver: Solver) -> Me
     mix, moved = answers.take(units), (columns + beta[:, None] * step)[units]
     # A step may take a variable to exactly zero, and rounding must not take it past what exists.
     moved[np.abs(moved) < 1e-13 * np.abs(columns[units])] = 0.0
-    maximise_slack(technology, mix, moved, mix.ok, frontier, solver)
+    own_peer(mix, units, ~moves[units])
+    drop_dust(mix, technology, moved)
+    maximise_slack(technology, mix, attainable(technology, mix, moved), mix.ok, frontier, solver)
     projection = settle(technology, units, mix, moved, beta[units] == 0)
     return Measured(beta, answers.status, replace(projection, target=projection.target + shift))
 
@@ -109,6 +118,7 @@ class SlacksBased:
         units = np.flatnonzero(answers.ok)
         mix, points = answers.take(units), technology.columns[units]
         mix.intensity[:] /= nonzero(1 - (self.b[units] * mix.own).sum(axis=1))[:, None]
+        drop_dust(mix, technology, points)
         # Slack that the ratio does not count is still to be found.
         goals = np.where(score[units, None] == 1, points, mix.combine(technology.columns))
         goals[:, technology.variables :] = points[:, technology.variables :]

@@ -37,8 +37,12 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
     points = technology.columns[units]
     moved = np.where(measure.scaled, points * result.factor[units, None], points)
     on_frontier = result.score[units] >= 1 - TIE
+    drop_dust(mix, technology, moved)
     if measure.cones is None:
-        goals, open_question = moved, ~_only_answer(result, units, moved)
+        goals, open_question = (
+            attainable(technology, mix, moved),
+            ~_only_answer(result, units, moved),
+        )
     else:
         # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is.
         goals = np.where(on_frontier[:, None], moved, mix.combine(technology.columns))
@@ -46,6 +50,12 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
         open_question = np.ones(len(units), dtype=bool)
     maximise_slack(technology, mix, goals, open_question, result.frontier, solver, measure.movable)
     return settle(technology, units, mix, moved, on_frontier, measure.movable)
+
+
+def attainable(technology: Technology, mix: Answers, points: Floats) -> Floats:
+    """Frontier points, pulled in where rounding put them a hair beyond their mixes."""
+    reached = mix.combine(technology.columns)
+    return np.where(technology.equal, reached, np.minimum(points, reached))
 
 
 def maximise_slack(

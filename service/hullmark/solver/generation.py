@@ -17,14 +17,14 @@ def generate(programs: Programs, guess: Floats | None = None) -> Answers:
     first = _FIRST_PER_ROW * rows
     if total <= 2 * first:
         everything = np.tile(np.arange(total), (len(programs), 1))
-        return glop.solve_over(programs, everything, glop.FAST, elastic=True)
+        return glop.solve_over(programs, everything, glop.FAST)
     directions = programs.directions
     promise = _likeness(programs) if guess is None else guess @ directions.T
     pool = _best(promise, first)
     answers = blank_answers(programs)
     pending = np.arange(len(programs))
     while len(pending):
-        found = glop.solve_over(programs.take(pending), pool, glop.FAST, elastic=True)
+        found = glop.solve_over(programs.take(pending), pool, glop.FAST)
         answers.put(pending, found)
         gains = found.duals @ directions.T
         each, banned = np.arange(len(pending)), programs.banned[pending]

@@ -1,6 +1,7 @@
 """Runs GLOP on scaled programs, many to a model: a call costs more than a small program does."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as builder
@@ -16,14 +17,24 @@ _TIGHT = (
     "max_number_of_iterations:200000 "
 )
 _SMALL_PIVOTS = "minimum_acceptable_pivot:1e-13 ratio_test_zero_threshold:1e-14 drop_tolerance:0 "
+_AS_GIVEN = "use_preprocessing:false use_scaling:false "
 
-FAST = _TIGHT + "use_preprocessing:false use_scaling:false initial_basis:NONE"
+
+class Settings(NamedTuple):
+    parameters: str
+    penalty: float | None = None
+    """The cost of breaking a row. Only with one can programs share a model, since an infeasible
+    program would spoil the answers of the rest."""
+
+
+FAST = Settings(_TIGHT + _AS_GIVEN + "initial_basis:NONE", PENALTY)
 RETRIES = (
-    _TIGHT + "use_preprocessing:false use_scaling:false",
-    _TIGHT + "use_preprocessing:false",
-    _TIGHT + _SMALL_PIVOTS + "use_preprocessing:false use_scaling:false",
-    _TIGHT + _SMALL_PIVOTS + "use_preprocessing:false use_dual_simplex:true",
-    "max_number_of_iterations:200000",
+    Settings(_TIGHT + _AS_GIVEN),
+    Settings(_TIGHT + "use_preprocessing:false"),
+    Settings(_TIGHT + _SMALL_PIVOTS + _AS_GIVEN, PENALTY),
+    Settings(_TIGHT + _SMALL_PIVOTS + _AS_GIVEN, PENALTY**2),
+    Settings(_TIGHT + _SMALL_PIVOTS + "use_preprocessing:false use_dual_simplex:true"),
+    Settings("max_number_of_iterations:200000"),
 )
 
 
@@ -37,12 +48,8 @@ class _Scaled:
     rhs: Floats
 
 
-def solve_over(programs: Programs, pool: Ints, settings: str, *, elastic: bool) -> Answers:
-    """Solve program k over the shared columns `pool[k]`. The answers are not yet checked.
-
-    `elastic` lets rows be broken at a penalty. Programs share a model only then, since one
-    infeasible program would spoil the answers of the rest.
-    """
+def solve_over(programs: Programs, pool: Ints, settings: Settings) -> Answers:
+    """Solve program k over the shared columns `pool[k]`. The answers are not yet checked."""
     count, own_count, rows = programs.own.shape
     columns = np.concatenate([programs.own, programs.shared[pool]], axis=1)
     columns /= programs.scale[:, None, :]
@@ -53,10 +60,10 @@ def solve_over(programs: Programs, pool: Ints, settings: str, *, elastic: bool) 
     upper = np.full(cost.shape, np.inf)
     upper[:, own_count:][pool == programs.banned[:, None]] = 0.0
     scaled = _Scaled(columns, cost / cost_size, upper, programs.rhs / programs.scale)
-    if elastic:
-        scaled = _with_penalties(scaled, programs.equal)
-    step = max(1, _CELLS_PER_MODEL // scaled.columns[0].size) if elastic else 1
-    amounts, duals = _run(scaled, programs.equal, step, settings)
+    if settings.penalty:
+        scaled = _with_penalties(scaled, programs.equal, settings.penalty)
+    step = max(1, _CELLS_PER_MODEL // scaled.columns[0].size) if settings.penalty else 1
+    amounts, duals = _run(scaled, programs.equal, step, settings.parameters)
 
     amounts = np.where(amounts > NOISE, amounts, 0.0)[:, : lengths.shape[1]] / lengths
     kept = (duals > NOISE) | (programs.equal & (duals < -NOISE))
@@ -78,12 +85,12 @@ def breach_columns(rhs: Floats, equal: Bools) -> Floats:
     return np.vstack([identity[(rhs > 0).any(axis=0)], -identity[equal & (rhs < 0).any(axis=0)]])
 
 
-def _with_penalties(scaled: _Scaled, equal: Bools) -> _Scaled:
+def _with_penalties(scaled: _Scaled, equal: Bools, penalty: float) -> _Scaled:
     breaches = breach_columns(scaled.rhs, equal)
     shape = (len(scaled.rhs), len(breaches))
     return _Scaled(
         np.concatenate([scaled.columns, np.broadcast_to(breaches, (*shape, len(equal)))], axis=1),
-        np.hstack([scaled.cost, np.full(shape, PENALTY)]),
+        np.hstack([scaled.cost, np.full(shape, penalty)]),
         np.hstack([scaled.upper, np.full(shape, np.inf)]),
         scaled.rhs,
     )

@@ -100,10 +100,10 @@ class Solver:
         self.record(backend, int(passed.sum()), float(gap[passed].max(initial=0.0)))
         return passed
 
-    def _first_verified(self, program: Programs, attempts: Sequence[str]) -> Answers:
+    def _first_verified(self, program: Programs, attempts: Sequence[glop.Settings]) -> Answers:
         everything = np.arange(len(program.shared))[None, :]
         for settings in attempts:
-            answer = glop.solve_over(program, everything, settings, elastic=False)
+            answer = glop.solve_over(program, everything, settings)
             passed, gap = verify(program, answer)
             if passed[0]:
                 answer.status[0] = OK
