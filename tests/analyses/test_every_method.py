@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hullmark.analyses import engine
+from hullmark.limits import Limits
 from tests import oracle
 from tests.support import (
     ROOT,
@@ -110,3 +111,13 @@ def test_awkward_data_is_verified_and_both_paths_agree(analysis, kind, monkeypat
         assert not warning(result, "unverified")
     found, expected = column(in_bulk, "score"), column(on_glop, "score")
     np.testing.assert_allclose(found, expected, atol=1e-7, equal_nan=False)
+
+
+def test_the_method_shown_in_the_architecture_page_works(monkeypatch):
+    page, module = (ROOT / "docs" / "architecture.md").read_text(), {}
+    exec(page.split("```python")[1].split("```")[0], module)
+    monkeypatch.setitem(engine.METHODS, "totals", module["METHOD"])
+    _, dataset = prepared(dataset_from_arrays([4, 2], [1, 1]), "dea")
+    options = engine.prepare(module["TotalsOptions"](method="totals"), dataset, Limits())
+    scores = engine.execute(options, dataset).tables["scores"]
+    assert (scores["score"], scores["rank"]) == ([0.25, 0.5], [2, 1])

@@ -4,14 +4,13 @@ import io
 import json
 import time
 from collections.abc import Callable, Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from hullmark import __version__
+from hullmark.analyses import compare
 from hullmark.analyses.dataset import NO_DATASET, Dataset
 from hullmark.analyses.method import Method, options_union
 from hullmark.analyses.options import Options
@@ -22,14 +21,7 @@ from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 from hullmark.solver.session import Solver
 
-_COMPARE = "hullmark.analyses.compare"
-METHODS: dict[str, Method[Any]] = {
-    method.name: method
-    for method in [
-        *SINGLE_METHODS,
-        *([import_module(_COMPARE).METHOD] if find_spec(_COMPARE) else []),
-    ]
-}
+METHODS: dict[str, Method[Any]] = {m.name: m for m in (*SINGLE_METHODS, compare.METHOD)}
 
 if TYPE_CHECKING:
     Analysis = Options

@@ -1,18 +1,50 @@
 """The methods that stand alone. `engine` adds `compare`, which runs these."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
+from hullmark.analyses import (
+    additive,
+    bootstrap,
+    common_weights,
+    cross_efficiency,
+    dea,
+    directional,
+    economic,
+    factor_dea,
+    fuzzy_ahp,
+    influence,
+    malmquist,
+    metafrontier,
+    saw,
+    sbm,
+    scale,
+    sensitivity,
+    topsis,
+    two_stage,
+    vikor,
+    window,
+)
 from hullmark.analyses.method import Method
 
-_MODULES = (
-    "dea scale cross_efficiency common_weights factor_dea bootstrap sensitivity fuzzy_ahp vikor "
-    "topsis saw sbm additive directional economic malmquist window two_stage metafrontier influence"
-)
-
 SINGLE_METHODS: list[Method[Any]] = [
-    import_module(f"hullmark.analyses.{name}").METHOD
-    for name in _MODULES.split()
-    if find_spec(f"hullmark.analyses.{name}")
+    dea.METHOD,
+    scale.METHOD,
+    cross_efficiency.METHOD,
+    common_weights.METHOD,
+    factor_dea.METHOD,
+    bootstrap.METHOD,
+    sensitivity.METHOD,
+    fuzzy_ahp.METHOD,
+    vikor.METHOD,
+    topsis.METHOD,
+    saw.METHOD,
+    sbm.METHOD,
+    additive.METHOD,
+    directional.METHOD,
+    economic.METHOD,
+    malmquist.METHOD,
+    window.METHOD,
+    two_stage.METHOD,
+    metafrontier.METHOD,
+    influence.METHOD,
 ]
