@@ -61,7 +61,7 @@ async def act(service: Service, workspace: str, sent: Posted) -> Job | None:
     form = sent.form
     if earlier := form.values.get("job"):
         _, form.stored = await _earlier(service, workspace, earlier)
-        return await _submit(service, workspace, form, form.stored["id"])
+        return await _submit(service, workspace, form, form.stored["id"], form.stored["name"])
     if sent.file is None:
         raise Refusal([Fault("/file", "Choose a file.")])
     size = None if is_workbook(sent.file) else len(sent.file)
@@ -79,14 +79,16 @@ async def _import_and_submit(service: Service, workspace: str, form: Form, file:
     packed, _ = await read_file(service, file, chosen)
     stored = await service.write(datasets.add, workspace, packed, inline=True)
     try:
-        return await _submit(service, workspace, form, stored.id)
+        return await _submit(service, workspace, form, stored.id, name)
     except (Refusal, Problem):
         await service.write(datasets.delete, workspace, stored.id)
         raise
 
 
-async def _submit(service: Service, workspace: str, form: Form, dataset_id: str) -> Job:
-    label = form.values.get("label", "").strip() or None
+async def _submit(
+    service: Service, workspace: str, form: Form, dataset_id: str, dataset_name: str | None
+) -> Job:
+    label = form.values.get("label", "").strip() or dataset_name
     body = {"dataset_id": dataset_id, "analysis": options.analysis_of(form.values), "label": label}
     job, _ = await submit(service, workspace, json.dumps(body).encode())
     return job

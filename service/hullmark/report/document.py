@@ -11,13 +11,14 @@ from hullmark.analyses.results import UnitRow
 from hullmark.report import numbers, page, ranking, tables, wording
 from hullmark.report.explanation import explanations
 from hullmark.report.figures import figures
-from hullmark.report.markup import documentation, listed, name
+from hullmark.report.markup import documentation, listed, name, tag
 from hullmark.report.page import Page
 from hullmark.report.tables import Panel
 from hullmark.report.view import View
 
 _MOST_ROWS = 50
 _MOST_SETTINGS = 12
+_MOST_NAMES = 200
 
 
 def report(view: View, root: str = "") -> Page:
@@ -84,13 +85,17 @@ def _fact(view: View, key: str, value: Any) -> Markup | str:
             return str(value) if key == "seed" else f"{value:,}"
         case float():
             return numbers.amount(value)
+        case [dict(), *_]:
+            lines = [_fact(view, key, item) for item in value[:_MOST_SETTINGS]]
+            lines += [f"and {len(value) - _MOST_SETTINGS:,} more"] * (len(value) > _MOST_SETTINGS)
+            return Markup().join(tag("div", line) for line in lines)
         case list():
-            return listed((_fact(view, key, item) for item in value), _MOST_SETTINGS)
+            return listed((_fact(view, key, item) for item in value), _MOST_NAMES)
         case dict():
-            pairs = (
-                Markup("{}\u200e: {}").format(name(inner), _fact(view, inner, item))
-                for inner, item in value.items()
+            pairs = [
+                Markup("{}: {}").format(tag("small", name(inner)), _fact(view, inner, item))
+                for inner, item in islice(value.items(), _MOST_NAMES)
                 if item not in (None, [], {})
-            )
-            return Markup("({})").format(listed(pairs, 200))
+            ]
+            return Markup("; ").join([*pairs, *["…"] * (len(value) > _MOST_NAMES)])
     return name(wording.known_choice(key, value) or view.label(value))

@@ -1,5 +1,6 @@
 """Why one unit has its score: what to change, whom to copy, and what carries it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ class Explanation:
     standing: str
     reasons: Markup
     panels: list[Panel]
-    warnings: list[str]
+    warnings: list[Record]
 
 
 def explanations(view: View) -> list[Explanation]:
@@ -44,7 +45,7 @@ def explanations(view: View) -> list[Explanation]:
             reasons(view, unit),
             list(_panels(view, unit, medians)),
             [
-                notice["message"]
+                notice
                 for notice, units in notices
                 if unit["unit"] in units and view.period in (notice["periods"] or [view.period])
             ],
@@ -65,7 +66,7 @@ def _panels(view: View, unit: Record, medians: Floats) -> Iterator[Panel]:
     if any(map(moves, targets)):
         yield _targets(view, targets)
     elif view.variables:
-        yield _own_figures(view, own, medians)
+        yield _own_figures(view, unit, medians)
     yield from _peers(view, own)
     yield from _shares(view, unit)
     yield from _strengths(view, own)
@@ -86,22 +87,35 @@ def _targets(view: View, rows: list[Record]) -> Panel:
 
 
 def _medians(view: View) -> Floats:
-    ranked = [view.dataset_rows[view.scores["unit"][row]] for row in view.order[: view.ranked]]
+    units = (view.scores["unit"][row] for row in view.order[: view.ranked])
+    ranked = [view.dataset_rows[unit, view.period] for unit in units]
     columns = view.job.dataset.columns(view.variables, np.array(ranked, dtype=np.intp)).T
     known = (column[~np.isnan(column)] for column in columns)
     return np.array([np.median(column) if len(column) else np.nan for column in known])
 
 
-def _own_figures(view: View, unit: str, medians: Floats) -> Panel:
-    values = view.job.dataset.columns(view.variables, np.array([view.dataset_rows[unit]]))[0]
+def _own_figures(view: View, unit: Record, medians: Floats) -> Panel:
+    """Beside the median or, where the score measures a change, beside the earlier figures."""
+    if earlier := unit.get("from_period"):
+        head = headings("", name(earlier), name(unit["period"]))
+        left, right = _values(view, unit["unit"], earlier), _values(view, unit["unit"], view.period)
+    else:
+        head = headings("", "This unit", "Median")
+        left, right = _values(view, unit["unit"], view.period), medians
     cells = [
         [
             words(name(view.label(variable)), " ", tag("small", _role(view, variable))),
             *(figure(ABSENT if np.isnan(value) else amount(value)) for value in pair),
         ]
-        for variable, *pair in zip(view.variables, values, medians, strict=True)
+        for variable, *pair in zip(view.variables, left, right, strict=True)
     ]
-    return Panel("Its figures", table(headings("", "This unit", "Median"), cells))
+    return Panel("Its figures", table(head, cells))
+
+
+def _values(view: View, unit: str, period: str | None) -> Floats:
+    if (row := view.dataset_rows.get((unit, period))) is None:
+        return np.full(len(view.variables), np.nan)
+    return view.job.dataset.columns(view.variables, np.array([row])).ravel()
 
 
 def _role(view: View, variable: str) -> str:
@@ -141,12 +155,13 @@ def _own_shares(view: View, unit: str) -> dict[str, float]:
 
 def _common_shares(view: View, unit: Record) -> dict[str, float]:
     """Weight × value over its side's total, where all units have the same weights."""
-    if unit["score"] is None or not view.has("weights", "variable", "role", "weight"):
+    if unit["score"] is None:
         return {}
-    dataset, rows = view.job.dataset, list(view.rows("weights"))
-    values = dataset.values[view.dataset_rows[unit["unit"]]]
-    parts = [(row, row["weight"] * values[dataset.position[row["variable"]]]) for row in rows]
-    totals = {r["role"]: sum(p for other, p in parts if other["role"] == r["role"]) for r in rows}
+    values = dict(zip(view.variables, _values(view, unit["unit"], view.period), strict=True))
+    parts = [(row, row["weight"] * values[row["variable"]]) for row in view.common_weights]
+    totals: dict[str, float] = defaultdict(float)
+    for row, part in parts:
+        totals[row["role"]] += part
     return {r["variable"]: p / totals[r["role"]] for r, p in parts if totals[r["role"]] > 0}
 
 
@@ -175,7 +190,7 @@ def _other_tables(view: View, unit: str) -> Iterator[Panel]:
     for title, row_type in view.job.method.tables.items():
         if title in _SHOWN or not issubclass(row_type, UnitRow):
             continue
-        if rows := view.by_unit(title)[unit]:
+        if rows := view.by_unit(title, most + 1)[unit]:
             body, _ = tables.typed_table(view, row_type, rows[:most], _repeated(rows))
             note = documentation(row_type.__doc__) if view.unit else ""
             more = f" These are the first {most} rows." * (len(rows) > most)

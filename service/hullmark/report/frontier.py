@@ -46,7 +46,8 @@ def plane_of(view: View) -> Plane | None:
     enveloped = _TABLES & tables.keys() or (
         "scores" in tables and _COLUMNS & tables["scores"].model_fields.keys()
     )
-    if not enveloped or any(map(analysis.get, _OTHER_TECHNOLOGY)):
+    every_row_scored = len(view.scores["unit"]) == len(dataset)
+    if not (enveloped and every_row_scored) or any(map(analysis.get, _OTHER_TECHNOLOGY)):
         return None
     inputs, outputs = analysis.get("inputs") or [], analysis.get("outputs") or []
     returns = (analysis["returns_to_scale"],) if "returns_to_scale" in analysis else ("crs", "vrs")
@@ -54,7 +55,7 @@ def plane_of(view: View) -> Plane | None:
     if shape != (1, 1) and (returns != ("crs",) or shape not in ((2, 1), (1, 2))):
         return None
     names = [*inputs, *outputs]
-    rows = _reference_rows(view, dataset.columns(names))
+    rows = _reference_rows(view, dataset.columns(names), len(inputs))
     values = dataset.columns(names, rows)
     free_inputs = ~values[:, : len(inputs)].any(axis=1)
     if not set(returns) <= {"vrs", "fdh"} and ((values < 0).any() or free_inputs.any()):
@@ -85,14 +86,12 @@ def outline(plane: Plane, returns: str, low: XY, high: XY) -> list[XY]:
     return [(sx * a, sy * b) for a, b in [(corners[0][0], bottom), *corners, end]]
 
 
-def _reference_rows(view: View, values: Floats) -> Ints:
-    """A unit of nothing but zeros is part of the frontier only if the method scored it."""
+def _reference_rows(view: View, values: Floats, inputs: int) -> Ints:
     dataset = view.job.dataset
-    keys = zip(view.scores["unit"], view.scores["period"], view.scores["status"], strict=True)
-    left_out = {(unit, period) for unit, period, status in keys if status == "excluded"}
-    kept = np.isnan(values).sum(axis=1) == 0
-    for row in np.flatnonzero(~values.any(axis=1)):
-        kept[row] = (dataset.ids[row], dataset.periods[row]) not in left_out
+    kept = np.array([status != "excluded" for status in view.scores["status"]])
+    if "returns_to_scale" not in view.job.analysis:
+        # A unit that makes nothing may have no scale efficiency, and still bounds the technology.
+        kept |= (values[:, :inputs] > 0).any(axis=1) & (values[:, inputs:] == 0).all(axis=1)
     if view.job.analysis.get("frontier") != "pooled":
         kept &= dataset.period_index == dataset.period_order.index(view.period)
     return np.flatnonzero(kept)

@@ -8,6 +8,14 @@ from markupsafe import Markup, escape
 # Left in, a name could reorder the text around it. Other controls have no glyph.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069]")
 _QUOTED = re.compile(r"(?<!\w)'([^']+)'(?!\w)")
+_PLAINER = {
+    "under crs": "under constant returns",
+    "under vrs": "under variable returns",
+    "crs": "constant-returns",
+    "vrs": "variable-returns",
+    "Null": "Blank",
+}
+_JARGON = re.compile(rf"\b({'|'.join(_PLAINER)})\b")
 
 
 def tag(element: str, /, *children: str, **attributes: object) -> Markup:
@@ -49,13 +57,19 @@ def message(text: str) -> Markup:
     """A warning or a fault, in which what is quoted may be a user's text."""
     pieces = _QUOTED.split(printable(text))
     return Markup().join(
-        Markup("‘{}’").format(name(piece)) if odd % 2 else piece for odd, piece in enumerate(pieces)
+        Markup("‘{}’").format(name(piece)) if odd % 2 else _plainer(piece)
+        for odd, piece in enumerate(pieces)
     )
+
+
+def _plainer(text: str) -> str:
+    return _JARGON.sub(lambda found: _PLAINER[found[0]], text)
 
 
 def documentation(text: str | None) -> Markup:
     """A docstring's first paragraph, with its `names` in italics."""
-    pieces = " ".join((text or "").split("\n\n")[0].split()).split("`")
+    paragraph = " ".join((text or "").split("\n\n")[0].split())
+    pieces = _plainer(paragraph).split("`")
     return Markup().join(
         tag("i", piece.replace("_", " ")) if odd % 2 else piece for odd, piece in enumerate(pieces)
     )

@@ -51,8 +51,12 @@ def _parameter(found: re.Match[str]) -> str:
 def _option(found: re.Match[str]) -> str:
     option, value = found.groups()
     if not option:
-        quoted = found[0].strip("'")  # A name of one word, such as 'scale', may be a variable's.
-        return f"“{METHODS[quoted].title}”" if "_" in quoted and quoted in METHODS else found[0]
+        # Elsewhere than in advice, such a name may be a variable's or a label.
+        method = METHODS.get(found[0].strip("'"))
+        advised = "Use " in found.string[: found.start()].rpartition(". ")[2]
+        return (
+            f"“{method.title}”" if method and advised and "one of" not in found.string else found[0]
+        )
     if option == "method" and value in METHODS:
         return f"the method “{METHODS[value].title}”"
     return f"“{wording.title(option)}: {wording.choice(option, value)}”"

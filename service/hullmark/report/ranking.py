@@ -81,7 +81,7 @@ def ranking(view: View) -> Panel:
 def score_notes(view: View) -> Markup:
     row_type = view.job.method.tables["scores"]
     by_super = " Units are ranked by super-efficiency." * view.has("scores", "super_score")
-    return Markup("{}: {} Higher is better.{} {}").format(
+    return Markup("{} (higher is better): {}{} {}").format(
         tag("b", "Score"),
         _radial_meaning(view) or documentation(row_type.__doc__),
         by_super,

@@ -12,6 +12,7 @@ from hullmark.report.markup import documentation, name, tag
 from hullmark.report.view import Record, View
 
 _SMALL_P = 0.001
+_AMOUNTS = ("best", "worst", "goal")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ def typed_table(
 def column_notes(row_type: type[Row], columns: Iterable[str]) -> Markup:
     described = ((c, row_type.model_fields[c].description) for c in columns)
     return Markup(" ").join(
-        Markup("{}: {}").format(tag("b", wording.title(column)), documentation(text))
+        Markup("{}: {}").format(
+            tag("b", wording.title(column)),
+            documentation(text.removeprefix(f"{wording.title(column)}: ")),
+        )
         for column, text in described
         if text
     )
@@ -84,7 +88,7 @@ def _number(column: str, value: float) -> str:
         return numbers.fixed(value, 0)
     if column.startswith("p_") or column.endswith("_p"):
         return f"< {_SMALL_P}" if value < _SMALL_P else numbers.fixed(value)
-    is_amount = column.endswith(("_value", "weight", "goal")) or abs(value) >= 1000
+    is_amount = column.endswith(("_value", "weight")) or column in _AMOUNTS or abs(value) >= 1000
     return numbers.amount(value) if is_amount else numbers.fixed(value)
 
 

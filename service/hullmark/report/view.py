@@ -26,7 +26,6 @@ Record = dict[str, Any]
 ALL_LISTED_UP_TO = 100
 LISTED_OF_MANY = 40
 MOST_CHARTED = 30
-_MOST_ROWS_A_UNIT = 1000
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class View:
     unit: str | None = None
     asked_period: str | None = None
     limit: int | None = None
-    _by_unit: dict[str, dict[str, list[Record]]] = field(default_factory=dict)
+    _by_unit: dict[tuple[str, float], dict[str, list[Record]]] = field(default_factory=dict)
 
     def has(self, table: str, *columns: str) -> bool:
         """Whether the job gave this table, with these columns. In `scores` they must be filled."""
@@ -127,10 +126,10 @@ class View:
         return numbers.telling_decimals(known)
 
     @cached_property
-    def dataset_rows(self) -> dict[str, int]:
-        """Where each unit's figures for the period stand in the dataset."""
-        keys = enumerate(zip(self.job.dataset.ids, self.job.dataset.periods, strict=True))
-        return {unit: row for row, (unit, period) in keys if period == self.period}
+    def dataset_rows(self) -> dict[tuple[str, str | None], int]:
+        """Where each unit's figures for each period stand in the dataset."""
+        keys = zip(self.job.dataset.ids, self.job.dataset.periods, strict=True)
+        return {key: row for row, key in enumerate(keys)}
 
     @cached_property
     def variables(self) -> list[str]:
@@ -150,6 +149,12 @@ class View:
                 found[unit].append({c: self.scores[c][row] for c in ("period", "score", "rank")})
         return {u: sorted(own, key=lambda r: place.get(r["period"], 0)) for u, own in found.items()}
 
+    @cached_property
+    def common_weights(self) -> list[Record]:
+        """The weights of a ratio of outputs to inputs that all units share."""
+        shared = self.has("weights", "variable", "role", "weight")
+        return list(self.rows("weights")) if shared else []
+
     def numbers(self, column: str) -> Floats:
         """A column of `scores` for the period, best unit first. Nulls are NaN."""
         return np.array(self.scores[column], dtype=float)[self.order]
@@ -167,15 +172,15 @@ class View:
                 if row.get("period") in (None, self.period) and (not units or row["unit"] in units):
                     yield row
 
-    def by_unit(self, table: str) -> dict[str, list[Record]]:
-        """Each listed unit's rows of a table."""
-        if table not in self._by_unit:
+    def by_unit(self, table: str, most: float = np.inf) -> dict[str, list[Record]]:
+        """Each listed unit's rows of a table, or the first so many."""
+        if (table, most) not in self._by_unit:
             found: dict[str, list[Record]] = {unit["unit"]: [] for unit in self.listed}
             for row in self.rows(table, found) if self.has(table, "unit") else ():
-                if len(found[row["unit"]]) < _MOST_ROWS_A_UNIT:
+                if len(found[row["unit"]]) < most:
                     found[row["unit"]].append(row)
-            self._by_unit[table] = found
-        return self._by_unit[table]
+            self._by_unit[table, most] = found
+        return self._by_unit[table, most]
 
     def label(self, variable: str) -> str:
         dataset = self.job.dataset

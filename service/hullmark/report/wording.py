@@ -13,13 +13,13 @@ _TITLES = {
     "frontier": "Compare units",
     "group_score": "Score in its group",
     "lambda": "λ",
-    "lower": "Lower bound",
     "max_score": "Highest score",
     "method_scores": "Under each method",
     "min_score": "Lowest score",
     "missing": "Missing values",
     "non_discretionary": "Variables beyond control",
     "optimal_value": "Best possible",
+    "p_exact": "p, exact",
     "p_holm": "p, adjusted",
     "p_value": "p",
     "pure_efficiency_change": "Pure efficiency",
@@ -50,6 +50,12 @@ _CHOICES = {
     "orientation": {"input": "cut inputs", "output": "raise outputs", "none": "both sides"},
     "missing": {"error": "refuse the data", "exclude": "leave the unit out"},
     "frontier": {"period": "within each period", "pooled": "across all periods"},
+    "test": {
+        "friedman": "Friedman",
+        "kruskal_wallis": "Kruskal–Wallis",
+        "mann_whitney": "Mann–Whitney",
+        "wilcoxon": "Wilcoxon",
+    },
     "status": {"excluded": "left out", "infeasible": "no benchmark", "unverified": "not verified"},
 }
 

@@ -12,12 +12,19 @@ _MOST_COLUMNS_WITH_FIGURES = 16
 
 
 def heat_map(
-    rows: Sequence[Markup], columns: Sequence[str], cells: Sequence[Sequence[float | None]]
+    rows: Sequence[Markup],
+    columns: Sequence[str],
+    cells: Sequence[Sequence[float | None]],
+    holding: Sequence[float] = (),
 ) -> Markup:
-    """Darker is larger. With negative values, darker is further from zero and hue is the sign."""
-    known = [value for line in cells for value in line if value is not None] or [0.0]
-    low = max(0.0, min(known))
-    span = max(map(abs, known)) - low or 1.0
+    """Darker is larger. With negative values, darker is further from zero and hue is the sign.
+
+    The scale of shades also covers the values in `holding`.
+    """
+    known = [*holding, *(value for line in cells for value in line if value is not None)] or [0.0]
+    high = max(map(abs, known))
+    low = max(0.0, min(*known, 0.8 * high))  # Slight differences must not look stark.
+    span = high - low or 1.0
     figures = len(columns) <= _MOST_COLUMNS_WITH_FIGURES
 
     def cell(value: float | None) -> Markup:
@@ -39,4 +46,6 @@ def heat_map(
         tag("tbody", *body),
         class_="heat",
     )
-    return tag("div", table, class_="scrolls")
+    swatches = (tag("span", class_=f"h{shade}") for shade in range(_SHADES))
+    key = tag("ul", tag("li", fixed(low, 2), *swatches, fixed(high, 2)), class_="legend shades")
+    return tag("div", table, class_="scrolls") + ("" if figures else key)

@@ -1,13 +1,15 @@
 """Figures that follow each unit across periods, methods, raters or settings."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from statistics import fmean
 
 from hullmark.analyses.dataset import natural_key
 from hullmark.report.draw.axis import of_names, spanning
 from hullmark.report.draw.heat import heat_map
 from hullmark.report.figures.figure import Figure, selection, traced, traces, unit_heat_map
-from hullmark.report.markup import isolated, name
-from hullmark.report.view import MOST_CHARTED, View, ends
+from hullmark.report.markup import name
+from hullmark.report.view import MOST_CHARTED, Record, View, ends
 
 _MOST_PERIODS = 60
 
@@ -59,13 +61,14 @@ def sweep(view: View) -> Iterator[Figure]:
 def cross_ratings(view: View) -> Iterator[Figure]:
     if not view.has("matrix", "rater", "rater_period", "unit", "score") or not view.charted:
         return
-    rows = view.by_unit("matrix")
     units = [unit["unit"] for unit in view.charted]
-    given = {u: {(r["rater"], r["rater_period"]): r["score"] for r in rows[u]} for u in units}
+    given: dict[str, dict[tuple[str, str], float | None]] = {unit: {} for unit in units}
+    for rating in view.rows("matrix", given):
+        given[rating["unit"]][rating["rater"], rating["rater_period"]] = rating["score"]
     place = {view.scores["unit"][row]: index for index, row in enumerate(view.order)}
     every = sorted(given[units[0]], key=lambda r: (r[1] != view.period, place.get(r[0], 0), r[1]))
     raters = ends(every, MOST_CHARTED)
-    heads = [r if period == view.period else f"{isolated(r)} ({period})" for r, period in raters]
+    heads = [r if period == view.period else f"{r} ({period})" for r, period in raters]
     cells = [[given[unit].get(rater) for rater in raters] for unit in units]
     caption = (
         "Each row is a unit, scored with the weights of the unit that heads each column. Darker "
@@ -94,18 +97,9 @@ def across_perspectives(view: View) -> Iterator[Figure]:
 def windows(view: View) -> Iterator[Figure]:
     if not view.has("windows", "unit", "first_period", "last_period", "score") or not view.charted:
         return
-    rows = {
-        unit: [
-            {**row, "window": f"{row['first_period']} – {row['last_period']}"}
-            for row in sorted(own, key=lambda row: natural_key(row["first_period"]))
-        ]
-        for unit, own in view.by_unit("windows").items()
-    }
-    caption = (
-        f"Each unit's figures for {isolated(str(view.period))}, scored against each run of periods "
-        f"that holds it. Darker is better.{selection(view, len(view.charted))}"
-    )
-    yield Figure("Scores in each window", caption, unit_heat_map(view, rows, "window"))
+    caption = "Each unit's mean score within each run of periods. Darker is better."
+    picture = unit_heat_map(view, _window_means(view), "window")
+    yield Figure("Scores in each window", caption + selection(view, len(view.charted)), picture)
     units, periods = traced(view), view.periods[-_MOST_PERIODS:]
     paths = {
         unit: [
@@ -118,3 +112,17 @@ def windows(view: View) -> Iterator[Figure]:
     heading = "Scores across periods"
     caption = "Each unit's mean over the windows, period by period." + selection(view, len(units))
     yield Figure(heading, caption, traces(heading, of_names(periods), paths, ranks=False))
+
+
+def _window_means(view: View) -> dict[str, list[Record]]:
+    scores: dict[str, dict[str, list[float]]] = {u["unit"]: defaultdict(list) for u in view.charted}
+    for block in view.job.blocks("windows"):
+        columns = (block[column] for column in ("unit", "first_period", "last_period", "score"))
+        for unit, first, last, score in zip(*columns, strict=True):
+            if unit in scores and score is not None:
+                scores[unit][f"{first} – {last}"].append(score)
+    names = sorted({window for own in scores.values() for window in own}, key=natural_key)
+    return {
+        unit: [{"window": w, "score": fmean(own[w]) if w in own else None} for w in names]
+        for unit, own in scores.items()
+    }

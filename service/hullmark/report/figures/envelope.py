@@ -50,7 +50,7 @@ def frontier(view: View) -> Iterator[Figure]:
 def _points(view: View, plane: Plane, plot: Plot) -> list[Point]:
     """The charted units first, so that they are the first to get a label."""
     dataset = view.job.dataset
-    own = [view.dataset_rows[unit["unit"]] for unit in view.charted]
+    own = [view.dataset_rows[unit["unit"], view.period] for unit in view.charted]
     first = np.flatnonzero(np.isin(plane.rows, own)).tolist()
     points = []
     for index in dict.fromkeys([*first, *plot.thinned(plane.x, plane.y).tolist()]):

@@ -13,7 +13,7 @@ from hullmark.report.view import Record, View, ends
 
 BLUE, ORANGE, GREEN, GREY = 0, 1, 2, 8
 SIDES = [(f"bar t{ORANGE}", "Less is better"), (f"bar t{BLUE}", "More is better")]
-MOST_LINES = 16
+MOST_LINES = 20
 _MOST_COLUMNS = 30
 
 

@@ -93,7 +93,7 @@ def distribution(view: View) -> Iterator[Figure]:
 def ranges(view: View) -> Iterator[Figure]:
     for (low, high), (heading, value, caption) in _RANGES.items():
         units = [u for u in view.charted if None not in (u.get(low), u.get(high))]
-        if not units:
+        if all(unit[low] == unit[high] for unit in units):
             continue
         decimals, lines = 0 if value == "rank" else 3, []
         for unit in units:

@@ -77,8 +77,8 @@ def loadings(view: View) -> Iterator[Figure]:
     for side, variables in sides.items():
         factors = list(dict.fromkeys(f for own in variables.values() for f in own))[:MOST_CHARTED]
         cells = [[own.get(factor) for factor in factors] for own in variables.values()]
-        caption = "How closely each variable follows each factor. Orange would mean against it."
-        picture = heat_map([name(view.label(v)) for v in variables], factors, cells)
+        caption = "How closely each variable follows each factor. Orange, if any, runs against it."
+        picture = heat_map([name(view.label(v)) for v in variables], factors, cells, holding=(0, 1))
         yield Figure(f"Loadings of the {side}s", caption, picture)
 
 

@@ -90,7 +90,7 @@ def _control(option: str, about: Schema, definitions: Schema) -> Control | None:
         return Control(option, "number", described, "" if default is None else f"{default:g}")
     if form.get("items", {}).get("type") == "string" and "enum" not in form["items"]:
         return Control(option, "names", described, "One column name on each line")
-    if isinstance(form.get("additionalProperties"), dict):
+    if form.get("type") == "object" and "properties" not in form:
         return Control(option, "pairs", described, "One on each line, as name = value")
     return None
 

@@ -39,7 +39,7 @@ function reason(text) {
 function report(words, busy = false) {
   statusLine.textContent = words;
   statusLine.className = words && !busy ? "faults" : "";
-  form.querySelector("button.main").disabled = busy;
+  document.getElementById("choices").inert = busy;
   if (words && !busy) statusLine.scrollIntoView({ block: "center" });
 }
 
