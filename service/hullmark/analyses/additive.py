@@ -31,7 +31,7 @@ class AdditiveOptions(DataOptions):
 
 
 class AdditiveScore(ScoreRow):
-    """1 − inefficiency with `range` weights; minus the inefficiency with `none`."""
+    """A unit's score falls by all that it wastes or forgoes: from 1, or with raw sums from 0."""
 
     inefficiency: float | None = Field(description="The weighted sum of slacks.")
 

@@ -36,7 +36,7 @@ class DirectionalOptions(DataOptions):
 
 
 class DirectionalScore(ScoreRow):
-    """1 − β where β cannot pass 1; otherwise 1 / (1 + β)."""
+    """1 on the frontier, and lower the further a unit must move to reach it."""
 
     beta: float | None = Field(description="The steps along the direction to the frontier.")
 

@@ -38,7 +38,7 @@ class SbmOptions(DataOptions):
 
 
 class SbmScore(ScoreRow):
-    """A unit's ρ: the mean share of inputs needed, over the mean growth possible in outputs."""
+    """The share of its inputs that a unit needs, marked down for the output that it forgoes."""
 
     super_score: float | None = Field(description="The score against all other units.")
 

@@ -42,7 +42,7 @@ def directional(technology: Technology, direction: Floats, solver: Solver) -> Me
     columns = technology.columns
     step = np.zeros_like(columns)
     step[:, : technology.variables] = direction
-    moves = step.any(axis=1)
+    moves: Bools = np.asarray(step.any(axis=1))
 
     def programs(units: Ints, reference: Ints) -> Programs:
         own = -step[units, None, :]
