@@ -107,6 +107,7 @@ def outcome(job, expected):
     if job is None or job["status"] == "HTTP 404":
         return "lost"
     if job["status"] != "succeeded":
+        print(f"  A job ended as {job['status']}: {job.get('error')}")
         return "failed"
     return "right" if job["result"]["tables"]["scores"]["rows"] == expected else "wrong"
 

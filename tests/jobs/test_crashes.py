@@ -24,7 +24,8 @@ def test_a_job_outlives_its_solver_and_then_its_worker(site):
     wait_for_solving(server.client, job)
     (first,) = server.solvers("long")
     first.kill()
-    (second,) = wait_until(lambda: [p for p in server.solvers("long") if p != first])
+    wait_until(lambda: logged(server, job, "Task started, try 2"))
+    (second,) = server.solvers("long")
     server.workers()[0].kill()
     wait_until(lambda: not is_alive(second), what="the solver to die with its worker")
     assert_one_right_result(site, ended(server.client, job))
@@ -65,15 +66,14 @@ def test_a_silent_machines_job_is_taken_over_and_its_late_answer_is_dropped(site
 
 
 def test_a_job_that_keeps_killing_its_process_fails_alone(shared_site, client):
-    server, killed = shared_site.server, set()
+    server = shared_site.server
     job = submit_endless(client)
-    behind_it = submit_slow(client)
     wait_until(lambda: logged(server, job, "Task started"))
-    while len(killed) < 3:
-        (solver,) = wait_until(lambda: set(server.solvers("long")) - killed)
+    behind_it = submit_slow(client)
+    for tries in (1, 2, 3):
+        wait_until(lambda tries=tries: logged(server, job, f"Task started, try {tries}"))
         run_job(client, BANKS)
-        solver.kill()
-        killed.add(solver)
+        server.solvers("long")[0].kill()
     error = ended(client, job)["error"]
     assert error["code"] == "crashed"
     assert "3 times" in error["message"]
@@ -81,12 +81,15 @@ def test_a_job_that_keeps_killing_its_process_fails_alone(shared_site, client):
     assert_one_right_result(shared_site, ended(client, behind_it))
 
 
-def test_the_death_of_an_idle_solver_costs_no_job_a_try(shared_site, client):
-    run_job(client, BANKS)
-    (solver,) = shared_site.server.solvers("quick")
-    solver.kill()
-    wait_until(lambda: not is_alive(solver) and solver.num_threads() == 1)
-    assert len(logged(shared_site.server, run_job(client, BANKS), "Task started")) == 1
+def test_a_solver_that_dies_idle_or_starting_costs_no_job_a_try(shared_site, client):
+    server = shared_site.server
+    (idle,) = wait_until(lambda: server.solvers("quick"))
+    idle.kill()
+    job = submit(client, BANKS)
+    (starting,) = wait_until(lambda: set(server.solvers("quick")) - {idle})
+    starting.kill()
+    assert ended(client, job)["status"] == "succeeded"
+    assert len(logged(server, job, "Task started")) == 1
 
 
 def test_a_job_whose_queue_entry_broke_is_queued_again(sqlite_site):

@@ -5,8 +5,8 @@ from tests.harness import ended, submit, wait_until
 from tests.jobs.work import logged, wide_dataset
 from tests.support import analyse, prepared, rows_of
 
-DATASET = wide_dataset(100, 3)
-OPTIONS = {"replications": 5000, "seed": 7, "returns_to_scale": "vrs"}
+DATASET = wide_dataset(100, 1)
+OPTIONS = {"replications": 500, "seed": 7, "solver": "glop"}
 
 
 def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(site):

@@ -1,13 +1,13 @@
 """From a request's bytes to what is stored. All of it may run in a helper process."""
 
 import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+import orjson
 import pydantic_core
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
@@ -69,7 +69,7 @@ def pack(dataset: Dataset) -> PackedDataset:
 
 def read_job(body: bytes, limits: Limits, fingerprint: bool = False) -> ReadJob:
     document = json_text.parse(body, limits)
-    sha256 = _fingerprint(document) if fingerprint else None
+    sha256 = _fingerprint(document, body) if fingerprint else None
     inline = document.pop("dataset", None) if isinstance(document, dict) else None
     refusals: list[Refusal] = []
     try:
@@ -95,9 +95,11 @@ def plan_stored(options: Options, packed: PackedDataset, limits: Limits) -> Plan
     return plan(options, datasets.unpack(packed), limits)
 
 
-def _fingerprint(document: Any) -> str:
+def _fingerprint(document: Any, body: bytes) -> str:
     """The same for two bodies that differ only in spacing and the order of keys."""
-    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
+    with suppress(orjson.JSONEncodeError):  # An integer of more than 64 bits.
+        body = orjson.dumps(document, option=orjson.OPT_SORT_KEYS)
+    return hashlib.sha256(body).hexdigest()
 
 
 def _validate(document: Any, model: type[ModelT], limits: Limits, at: Steps = ()) -> ModelT:

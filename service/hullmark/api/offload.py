@@ -43,7 +43,7 @@ class Offload:
     def _call(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
         deadline = time.monotonic() + self._max_seconds
 
-        def watch(_: float | None) -> None:
+        def watch(_: float) -> None:
             if time.monotonic() > deadline:
                 raise _too_much(
                     f"The request took more than the limit of {self._max_seconds:g} seconds. "

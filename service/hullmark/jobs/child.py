@@ -1,6 +1,7 @@
 """A long-lived process that runs calls for its parent, can be killed, and dies with the parent."""
 
 import ctypes
+import gc
 import logging
 import os
 import resource
@@ -65,6 +66,14 @@ class Child:
             self._process = launch(__name__, arguments, (theirs.fileno(),))
         self._connection = Connection(ours.detach())
 
+    def wait_ready(self) -> bool:
+        """Start it if need be and wait for its imports. False if it died meanwhile."""
+        try:
+            self.call(os.getpid, watch=lambda _: None)
+        except ChildDied:
+            return False
+        return True
+
     def stop(self) -> None:
         process, self._process = self._process, None
         if process is not None:
@@ -73,12 +82,12 @@ class Child:
             self._connection.close()
 
     def call(
-        self, function: Callable[..., T], *arguments: Any, watch: Callable[[float | None], None]
+        self, function: Callable[..., T], *arguments: Any, watch: Callable[[float], None]
     ) -> T:
         """Run a module-level function there. A `Refusal` that it raises is raised here.
 
-        Meanwhile `watch` gets the progress reported so far (None until the call has begun) every
-        `WATCH_SECONDS`. If it raises, the process is killed.
+        Meanwhile `watch` gets the progress reported so far every `WATCH_SECONDS`. If it raises,
+        the process is killed.
         """
         self.start()
         try:
@@ -93,8 +102,8 @@ class Child:
         result: T = value
         return result
 
-    def _exchange(self, call: object, watch: Callable[[float | None], None]) -> Any:
-        progress, due = None, time.monotonic() + WATCH_SECONDS
+    def _exchange(self, call: object, watch: Callable[[float], None]) -> Any:
+        progress, due = 0.0, time.monotonic() + WATCH_SECONDS
         with self._noticing_death():
             self._connection.send(call)
         while True:
@@ -167,6 +176,9 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
         Path("/proc/self/oom_score_adj").write_text("1000")
     for module in preload.split(","):
         import_module(module)
+    # Calls build large tables that hold no cycles; looking for some would take a quarter longer.
+    gc.freeze()
+    gc.set_threshold(100_000)
     os.nice(int(niceness))
     _parent = Connection(int(fd))
     with suppress(EOFError, ConnectionError):
@@ -176,7 +188,6 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
 
 def _answer(parent: Connection) -> tuple[str, object]:
     function, arguments, log_fields = parent.recv()
-    parent.send(("progress", 0.0))
     with logs.context(**log_fields):
         try:
             return "returned", function(*arguments)

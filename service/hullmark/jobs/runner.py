@@ -22,6 +22,7 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 MAX_TRIES = 3
+_MAX_STARTS = 5
 _RETRY_SECONDS = 1.0
 # A longer gap between two looks at the solver means that this process stood still.
 _LONGEST_COUNTED_GAP = 5 * WATCH_SECONDS
@@ -48,9 +49,9 @@ class _Stopwatch:
     seconds: float = 0.0
     _last: float = field(default_factory=time.monotonic)
 
-    def lap(self, counts: bool = True) -> float:
+    def lap(self) -> float:
         gap, self._last = time.monotonic() - self._last, time.monotonic()
-        self.seconds += min(gap, _LONGEST_COUNTED_GAP) if counts else 0.0
+        self.seconds += min(gap, _LONGEST_COUNTED_GAP)
         return self.seconds
 
 
@@ -96,14 +97,18 @@ class Runner:
         return None
 
     def _begin(self, task: Task) -> tuple[Job, int] | None:
+        # A death during start-up is not the job's doing, so it counts only if it goes on.
+        for _ in range(_MAX_STARTS):
+            if self.solver.wait_ready():
+                break
         return self._write(lambda connection: tasks.begin(connection, task))
 
     def _try(self, job: Job, task: Task) -> None:
         dataset, parts = _patiently(self._inputs, job, task)
         clock = _Stopwatch()
 
-        def watch(progress: float | None) -> None:
-            self._report(task, progress or 0.0, clock.lap(counts=progress is not None))
+        def watch(progress: float) -> None:
+            self._report(task, progress, clock.lap())
 
         if task.part == WHOLE:
             result = self.solver.call(compute.whole, job.analysis, dataset, parts, watch=watch)

@@ -21,24 +21,30 @@ _PRUNE_BATCH = 500
 
 
 class Upkeep:
-    def __init__(
-        self, database: Database, settings: Settings, worker_id: str, look: Callable[[str], None]
-    ) -> None:
+    def __init__(self, database: Database, settings: Settings, worker_id: str) -> None:
         self._database = database
         self._worker_id = worker_id
-        self._look = look
         self._timeout = settings.worker_timeout_seconds
         self._retention_days = settings.retention_days
         self._stopped = threading.Event()
+        self._work_seen = threading.Event()
+        self._draining = threading.Event()
         self._beating = threading.Lock()
         self._last_beat = time.monotonic()
         self._judge_from = 0.0
 
     def start(self) -> None:
         pulse = min(1.0, self._timeout / 8)
-        chores = {self.beat: pulse, self._rescue: pulse, self._tidy: _TIDY_SECONDS}
-        for chore, seconds in chores.items():
-            threading.Thread(target=self._repeat, args=(chore, seconds), daemon=True).start()
+        for schedule in (
+            (self.beat, pulse, self._stopped),
+            (self._rescue, 0.0, self._draining),
+            (self._tidy, _TIDY_SECONDS, self._draining),
+        ):
+            threading.Thread(target=_repeat, args=schedule, daemon=True).start()
+
+    def drain(self) -> None:
+        """Keep up only the heartbeat, for DBOS is about to shut down."""
+        self._draining.set()
 
     def stop(self) -> None:
         """No heartbeat is written after this returns."""
@@ -51,19 +57,21 @@ class Upkeep:
                 return
             with self._database.write() as connection:
                 workers.beat(connection, self._worker_id)
+                work_exists = tasks.any_open(connection)
         if self._out_of_touch():
             # What silenced this worker may have silenced the rest. Give them time to show up.
             self._judge_from = time.monotonic() + self._timeout
         self._last_beat = time.monotonic()
+        if work_exists:
+            self._work_seen.set()
 
     def _out_of_touch(self) -> bool:
         return time.monotonic() - self._last_beat > self._timeout / 2
 
     def _rescue(self) -> None:
-        """Requeue the tasks that silent workers hold."""
-        with self._database.read() as connection:
-            if not tasks.any_open(connection):
-                return
+        """While there is work: requeue what silent workers hold, and stand in for a lost bell."""
+        self._work_seen.wait()
+        self._work_seen.clear()
         held = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
         with self._database.read() as connection:
             alive = workers.alive(connection, self._timeout)
@@ -71,8 +79,8 @@ class Upkeep:
         if lost and not self._out_of_touch() and time.monotonic() >= self._judge_from:
             requeued = DBOS.recover_workflows(sorted(lost))
             log.warning("Requeued %d task(s) of %s", len(requeued), ", ".join(sorted(lost)))
-            for lane in LANES:
-                self._look(lane)
+        for lane in LANES:
+            DBOS.wake_queue(lane)
 
     def _requeue_broken(self) -> None:
         """A workflow fails only where DBOS's own bookkeeping does. Its task may still be undone."""
@@ -97,16 +105,18 @@ class Upkeep:
         if self._retention_days is not None:
             expire(self._database, timedelta(days=self._retention_days))
 
-    def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
-        while not self._stopped.is_set():
-            try:
-                with storage_errors():
-                    chore()
-            except StorageUnavailable as trouble:
-                log.debug("Upkeep waits for the database: %s", trouble)
-            except Exception:
+
+def _repeat(chore: Callable[[], None], seconds: float, until: threading.Event) -> None:
+    while not until.is_set():
+        try:
+            with storage_errors():
+                chore()
+        except StorageUnavailable as trouble:
+            log.debug("Upkeep waits for the database: %s", trouble)
+        except Exception:
+            if not until.is_set():
                 log.exception("Upkeep failed")
-            self._stopped.wait(seconds)
+        until.wait(seconds)
 
 
 def expire(database: Database, age: timedelta) -> None:

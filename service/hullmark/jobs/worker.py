@@ -1,5 +1,6 @@
 """A worker: one DBOS executor that runs a task from each lane at a time, in solver processes."""
 
+import gc
 import logging
 import os
 import signal
@@ -7,8 +8,10 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowSerializationFormat
+from dbos import error as dbos_error
 
 from hullmark import logs
 from hullmark.jobs import queue
@@ -23,9 +26,9 @@ from hullmark.store.tasks import Task
 log = logging.getLogger("hullmark.jobs.worker")
 
 _SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
-_POLL_SECONDS = 1.0
-# DBOS frees a lane a moment after its task returns, and a look can lose a race to another worker.
-_PAUSES_BETWEEN_LOOKS = (0.004, 0.004, 0.008, 0.016, 0.032, 0.064, 0.128, 0.256)
+# The bell and the upkeep wake the lanes, so DBOS need hardly poll.
+_POLL_SECONDS = 10.0
+_PAUSE_AFTER_A_TASK, _PAUSE_AFTER_A_LOOK, _LONGEST_PAUSE = 0.008, 0.05, 0.5
 
 
 class Lane:
@@ -35,25 +38,41 @@ class Lane:
         self.name = name
         self.runner = runner
         self.busy = threading.Lock()
-        self.worth_a_look = threading.Event()
+        self._follow_up_in: SimpleQueue[float] = SimpleQueue()
 
     def run(self, task: Task) -> None:
         with self.busy:
             self.runner.run(task)
             if self.name == queue.QUICK:
                 self.runner.solver.start()
-        self.worth_a_look.set()
+        self._follow_up_in.put(_PAUSE_AFTER_A_TASK)
 
-    def keep_looking(self) -> None:
-        while self.worth_a_look.wait():
-            self.worth_a_look.clear()
-            for pause in _PAUSES_BETWEEN_LOOKS:
-                if self.busy.locked():
-                    break
-                with suppress(Exception):  # DBOS refuses once it is shutting down.
-                    DBOS.wake_queue(self.name)
-                if self.worth_a_look.wait(pause):
-                    break
+    def look(self) -> None:
+        if not self.busy.locked():
+            self._wake()
+            self._follow_up_in.put(_PAUSE_AFTER_A_LOOK)
+
+    def keep_following_up(self) -> None:
+        """A look can come before DBOS has freed the lane, or lose a race to another worker."""
+        pause = None
+        while True:
+            try:
+                pause = self._follow_up_in.get(timeout=pause)
+            except Empty:
+                if pause and pause < _LONGEST_PAUSE and not self.busy.locked() and self._has_work():
+                    self._wake()
+                    pause *= 2
+                else:
+                    pause = None
+
+    def _has_work(self) -> bool:
+        with suppress(StorageUnavailable), self.runner.database.read() as connection:
+            return tasks.any_untried(connection, self.name)
+        return False
+
+    def _wake(self) -> None:
+        with suppress(dbos_error.DBOSException):  # It is shutting down.
+            DBOS.wake_queue(self.name)
 
 
 _lanes: dict[str, Lane] = {}
@@ -82,17 +101,19 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
         solver = Child(f"solver-{name}", _SOLVER_MODULES, niceness[name])
         _lanes[name] = Lane(name, Runner(database, sender, solver, settings.max_job_seconds))
     _lanes[queue.QUICK].runner.solver.start()
-    upkeep = Upkeep(database, settings, worker_id, _look)
+    upkeep = Upkeep(database, settings, worker_id)
     upkeep.beat()
     sender.register_lanes(_POLL_SECONDS)
     _launch_dbos(database, worker_id)
     upkeep.start()
     bell.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
     for lane in _lanes.values():
-        threading.Thread(target=lane.keep_looking, name=lane.name, daemon=True).start()
-        lane.worth_a_look.set()
+        threading.Thread(target=lane.keep_following_up, name=lane.name, daemon=True).start()
+        lane.look()
+    gc.freeze()
     log.info("Worker %s is ready", worker_id)
     stop.wait()
+    upkeep.drain()
     _drain(settings.drain_seconds)
     upkeep.stop()
     _hand_back(database, worker_id)
@@ -100,7 +121,7 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
 
 def _look(lane: str) -> None:
     if lane in _lanes:
-        _lanes[lane].worth_a_look.set()
+        _lanes[lane].look()
 
 
 def _launch_dbos(database: Database, worker_id: str) -> None:
@@ -114,6 +135,7 @@ def _launch_dbos(database: Database, worker_id: str) -> None:
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
             "use_listen_notify": False,
+            "notification_listener_polling_interval_sec": _POLL_SECONDS,
             "enable_otlp": False,
             "log_level": "WARNING",
         }

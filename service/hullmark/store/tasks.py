@@ -16,6 +16,9 @@ from hullmark.store.tables import jobs, tasks
 WHOLE = -1
 """The `part` of the task that gives the result. It is queued once all other parts are done."""
 
+_ANY = sa.select(tasks.c.part).limit(1)
+_UNTRIED = _ANY.join(jobs).where(IS_ACTIVE, jobs.c.lane == sa.bindparam("lane"), tasks.c.tries == 0)
+
 
 @dataclass(frozen=True)
 class Task:
@@ -80,7 +83,11 @@ def outputs(connection: sa.Connection, job_id: str) -> list[bytes]:
 
 
 def any_open(connection: sa.Connection) -> bool:
-    return connection.scalar(sa.select(tasks.c.part).limit(1)) is not None
+    return connection.scalar(_ANY) is not None
+
+
+def any_untried(connection: sa.Connection, lane: str) -> bool:
+    return connection.scalar(_UNTRIED, {"lane": lane}) is not None
 
 
 def _sum_up(connection: sa.Connection, job_id: str) -> float:
