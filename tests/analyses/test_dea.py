@@ -194,3 +194,14 @@ def test_a_unit_with_no_output_scores_zero(options):
     result = analyse(dataset_from_arrays([2, 1, 4], [1, 0, 1]), "dea", **options)
     assert rows_of(result)[1]["score"] == 0
     assert warning(result, "no_output").units == ["U1"]
+
+
+@pytest.mark.parametrize("returns", ["crs", "nirs"])
+def test_a_period_in_which_nothing_is_produced_does_not_stop_the_others(returns):
+    dataset = dataset_from_arrays([1, 2, 1, 2], [0, 0, 1, 1], "1122", ids="ABAB")
+    assert analyse(dataset, "dea", returns_to_scale=returns).tables["scores"]["score"] == [
+        0,
+        0,
+        1,
+        0.5,
+    ]

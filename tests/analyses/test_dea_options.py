@@ -124,3 +124,37 @@ def test_a_share_that_one_unit_cannot_have_names_that_unit():
 def test_a_malformed_restriction_is_located(rule, at):
     (fault,) = refusal(BANKS, "dea", weight_restrictions=[rule])
     assert fault.pointer == f"/analysis/weight_restrictions/0{at}"
+
+
+@pytest.mark.parametrize("orientation", oracle.ORIENTATIONS)
+def test_a_restriction_that_the_data_rules_out_is_refused(orientation):
+    """U3 makes 4 from 1, so an output weight of over a quarter of the input's puts it above 1."""
+    dataset, rules = dataset_from_arrays([2, 3, 4, 5], [1, 6, 5, 20]), [ratio("y0", "x0", min=1)]
+    (fault,) = refusal(dataset, "dea", orientation=orientation, weight_restrictions=rules)
+    assert "(restriction 0)" in fault.message
+
+
+@pytest.mark.parametrize("super_efficiency", [False, True])
+def test_a_unit_left_no_positive_score_is_infeasible_and_not_zero(super_efficiency):
+    """By the multiplier model the other three score −3.5, −0.53 and −3.2."""
+    dataset = dataset_from_arrays([[2, 1], [2, 10], [3, 4], [3, 12]], [5, 5, 4, 4])
+    options = {"non_discretionary": ["x1"], "weight_restrictions": [ratio("x1", "x0", min=1)]}
+    result = analyse(dataset, "dea", super_efficiency=super_efficiency, **options)
+    assert result.tables["scores"]["rank"] == [1, None, None, None]
+    assert warning(result, "infeasible").units == ["U1", "U2", "U3"]
+
+
+def test_a_traded_non_discretionary_variable_shows_in_the_target():
+    options = {"non_discretionary": ["x1"], "weight_restrictions": [ratio("x1", "x0", max=1)]}
+    result = analyse(dataset_from_arrays([[10, 2], [2, 4]], [1, 1]), "dea", **options)
+    assert rows_of(result)[0]["score"] == pytest.approx(0.4)
+    np.testing.assert_allclose(matrix(result, "targets", "target")[0], [2, 4, 1])
+
+
+def test_gains_and_losses_that_cancel_in_a_mix_leave_its_target_verified():
+    values = np.random.default_rng(1).integers(1, 6, (330, 4))
+    dataset = dataset_from_arrays(values[:, :2], values[:, 2:] - [3.5, 0])
+    options = {"returns_to_scale": "vrs", "non_discretionary": ["y1"]}
+    assert not warning(
+        analyse(dataset, "dea", weight_restrictions=RULES[:1], **options), "unverified"
+    )

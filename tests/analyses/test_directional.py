@@ -76,3 +76,8 @@ def test_other_directions_refuse_losses_that_would_turn_them_round():
     for direction in ("observed", "mean"):
         (fault,) = refusal(dataset, "directional", returns_to_scale="vrs", direction=direction)
         assert fault.pointer == "/dataset/units/1/values/y0"
+
+
+def test_a_mean_of_zero_is_no_direction():
+    dataset = dataset_from_arrays([1, 1, 1], [-5, 0, 5])
+    assert refusal(dataset, "directional", returns_to_scale="vrs", direction="mean")

@@ -89,3 +89,11 @@ def test_the_parts_multiply_out_and_targets_reach_the_optimum(objective, kind):
 def test_bad_prices_are_located(options, at):
     dataset = dataset_from_arrays([1, 2], [[1, 1], [1, 0]])
     assert [f.pointer for f in refusal(dataset, "economic", outputs=["y0"], **options)] == [at]
+
+
+def test_profit_takes_losses():
+    """The profits are −3, −1.5 and −5.5, and the best of them has a negative output."""
+    dataset = dataset_from_arrays([1, 2, 3], [[1, -3], [2.5, -2], [3, -5.5]])
+    result = analyse(dataset, "economic", objective="profit", prices={"x0": 1, "y0": 1, "y1": 1})
+    assert result.tables["scores"]["optimal_value"] == pytest.approx([-1.5] * 3)
+    assert result.tables["scores"]["score"] == pytest.approx([1 / 1.3, 1, 11.5 / 15.5])

@@ -92,3 +92,20 @@ def test_one_infeasible_unit_does_not_stop_the_rest():
 
 def test_periods_are_needed():
     assert "period" in refusal(BANKS, "malmquist")[0].message
+
+
+@pytest.mark.parametrize("method", ["malmquist", "window", "cross_efficiency"])
+@pytest.mark.parametrize(
+    ("periods", "doubtful"),
+    [
+        (["Q4 2023", "Q1 2024"], True),
+        (["Jan", "Feb"], True),
+        (["31/12/2023", "30/06/2024"], True),
+        (["2023 Q4", "2024 Q1"], False),
+        (["1393/94", "1394/95"], False),
+        (["Q9", "Q10"], False),
+    ],
+)
+def test_labels_that_may_sort_against_time_draw_a_warning(method, periods, doubtful):
+    result = analyse(dataset_from_arrays([1, 1], [1, 2], periods, ids="AA"), method)
+    assert bool(warning(result, "period_order")) == doubtful

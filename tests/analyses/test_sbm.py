@@ -80,3 +80,11 @@ def test_dea_says_that_it_ignores_undesirable_outputs():
     dataset["variables"][2]["role"] = "undesirable_output"
     assert warning(analyse(dataset, "dea"), "undesirable_outputs_unused").variables == ["y1"]
     assert not warning(analyse(dataset, "sbm"), "undesirable_outputs_unused")
+
+
+def test_the_stand_in_for_a_zero_does_not_make_a_tiny_unit_a_leader():
+    dataset = dataset_from_arrays([1, 100, 1000], [[1, 0], [1000, 0], [1, 500]])
+    result = analyse(dataset, "sbm", orientation="input")
+    assert result.tables["scores"]["score"][0] < 0.2
+    assert result.tables["scores"]["rank"] == [3, 1, 1]
+    assert matrix(result, "targets", "target")[1].tolist() == [100, 1000, 0]

@@ -104,3 +104,13 @@ def test_bad_requests_are_located(body, at, words):
         asker(BANKS)(**body)
     assert caught.value.faults[0].pointer == at
     assert words in caught.value.faults[0].message
+
+
+def test_a_unit_with_no_output_may_have_been_a_peer():
+    """Without it U1 rises from 0.375 to 1, and passes it."""
+    ask = asker(
+        dataset_from_arrays([1, 2, 4, 5], [0, 1, 8, 6]),
+        returns_to_scale="vrs",
+        orientation="output",
+    )
+    assert ask(unit="U0", values={"x0": 6, "y0": 5}).rank == 4

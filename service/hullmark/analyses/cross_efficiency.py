@@ -109,6 +109,7 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
     score[status != OK] = np.nan
     rows = np.concatenate([sample.rows for sample in samples])
     rank = ranks(score, dataset.period_index)
+    production.warn_about_period_order(run)
     before = _previous(dataset, rank)
     unrated = "No rater with a say can rate these units. Add units, or set 'include_self'."
     run.add(

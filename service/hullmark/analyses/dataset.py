@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +13,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, with_config
 from typing_extensions import TypedDict
 
+from hullmark.analyses.periods import natural_key
 from hullmark.analyses.schema import Name, Strict, Text, suggestion
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, pointer, refuse
@@ -122,12 +122,6 @@ class Dataset:
 
 
 NO_DATASET = Dataset(None, [], [], [], [], np.empty((0, 0)))
-
-
-def natural_key(text: str) -> tuple[list[str | int], str]:
-    """Sorts 'Q2' before 'Q10'."""
-    pieces = re.split(r"(\d+)", text)
-    return [int(piece) if odd % 2 else piece for odd, piece in enumerate(pieces)], text
 
 
 def from_request(request: DatasetRequest, limits: Limits, at: str = "") -> Dataset:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Literal
 
@@ -19,7 +20,7 @@ from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable, select, with_variables
 from hullmark.analyses.schema import Name, suggestion
-from hullmark.analyses.unit_restrictions import unit_restriction_faults
+from hullmark.analyses.unit_restrictions import data_conflict_faults, unit_restriction_faults
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -98,6 +99,10 @@ def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
         options.details = ["peers", "targets"]
     sample = select(options, dataset)
     check_data(options, sample)
+    for part in sample.frontiers(options) if options.weight_restrictions else []:
+        producing = np.flatnonzero(part.y.any(axis=1))
+        under = partial(measure_of, options, part)
+        refuse(data_conflict_faults(options.weight_restrictions, producing, under))
     return options
 
 
@@ -136,9 +141,9 @@ def _non_discretionary_faults(options: DeaOptions, sample: Sample) -> Iterator[F
         yield from production.no_input_faults(sample, scaled, "discretionary input")
 
 
-def measure_of(options: DeaOptions, sample: Sample) -> Measure:
+def measure_of(options: DeaOptions, sample: Sample, rules: list[Relative] | None = None) -> Measure:
     returns = "vrs" if options.returns_to_scale == "fdh" else options.returns_to_scale
-    rules = options.weight_restrictions
+    rules = options.weight_restrictions if rules is None else rules
     return Measure(
         Technology(sample.x, sample.y, returns),
         options.orientation,
@@ -214,12 +219,20 @@ def _add_scores(options: DeaOptions, sample: Sample, scored: Scored, run: Run) -
         sample.rows,
         score=score,
         rank_by=rank_by,
-        status=production.statuses(run, sample.rows, scored.status),
+        status=statuses(options, run, sample.rows, scored.status),
         radial=np.where(np.isinf(scored.factor), np.nan, scored.factor),
         efficient=scored.efficient,
         super_score=scored.super_score if options.super_efficiency else None,
         intercept=scored.intercept,
     )
+
+
+def statuses(options: DeaOptions, run: Run, rows: Ints, status: Ints) -> list[str]:
+    reason = (
+        "No weights that meet the restrictions give these units a positive score. That comes of "
+        "tying a weight to one on the other side, or to a non-discretionary one. Widen them."
+    )
+    return production.statuses(run, rows, status, reason if options.weight_restrictions else "")
 
 
 def programs(options: DeaOptions, dataset: Dataset) -> int:

@@ -14,7 +14,7 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select, with_variables
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -57,7 +57,9 @@ def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]
         yield from production.no_input_faults(sample, sample.inputs)
     elif options.direction == "mean":
         for part in sample.frontiers(options):
-            sunk = [name for name in _moving(options, part) if part.columns([name]).mean() < 0]
+            moving = _moving(options, part)
+            values = part.columns(moving)
+            sunk = flagged(moving, values.mean(axis=0) < 1e-9 * np.abs(values).mean(axis=0))
             yield from production.negative_faults(part, sunk)
 
 

@@ -55,8 +55,11 @@ def prepare(options: EconomicOptions, dataset: Dataset, _: Limits) -> EconomicOp
     refuse(_option_faults(options, dataset))
     columns = _price_columns(options)
     sample = select(options, dataset, also=columns)
-    returns = "crs" if options.objective == "profit" else options.returns_to_scale
-    side = "input" if options.objective == "cost" else "output"
+    # Profit is a difference, so under vrs it takes negative outputs, as cost does.
+    returns, side = (
+        options.returns_to_scale,
+        "output" if options.objective == "revenue" else "input",
+    )
     free = sample.cell_faults(
         sample.columns(columns) <= 0, columns, "is a price. Make it positive."
     )
@@ -108,7 +111,7 @@ def run(options: EconomicOptions, _: Dataset, run: Run) -> ScoreSummary:
         technical, status, spanning = _technical(options, sample, technology, run)
         best = best_margin(technology, prices, spanning, run.solver)
         actual = (sample.values * prices) @ technology.signs
-        score = _score(options, actual, best.value, (sample.values * prices).sum(axis=1))
+        score = _score(options, actual, best.value, np.abs(sample.values * prices).sum(axis=1))
         status = np.maximum(status, best.status)
         score = np.where(score > technical * (1 - ROUNDING), technical, score)
         production.warn_of_no_output(run, sample.rows[technical == 0])
@@ -132,7 +135,7 @@ def _technical(
 ) -> tuple[Floats, Ints, Ints]:
     """Technical scores, their statuses, and units that span the technology."""
     if options.objective == "profit":
-        found = directional(technology, sample.values, run.solver)
+        found = directional(technology, np.abs(sample.values), run.solver)
         return 1 / (1 + found.value), found.status, frontier(technology, run.solver)
     side: Literal["input", "output"] = "input" if options.objective == "cost" else "output"
     result = production.score_sample(sample, technology.returns, side, run)

@@ -32,6 +32,8 @@ Progress = Callable[[float], None]
 
 BULK_FROM_UNITS = 300
 BULK_FROM_PROGRAMS = 5000
+# For what is not a program: balancing weights, enumeration, building the tables.
+_SECONDS_PER_CELL = 2e-5
 
 _adapter: TypeAdapter[Options] = TypeAdapter(Analysis)
 
@@ -59,7 +61,8 @@ def estimated_seconds(options: Options, dataset: Dataset | None) -> float:
     programs = METHODS[options.method].programs(options, data)
     each = 1e-5 if _wants_bulk(options, data) else 3e-4
     width = max(1.0, len(data.variables) / 6)
-    return float(programs * each * (1 + len(data) / 2000) ** 0.5 * width**2)
+    solving = programs * each * (1 + len(data) / 2000) ** 0.5 * width**2
+    return float(solving + data.values.size * _SECONDS_PER_CELL)
 
 
 def part_count(options: Options, dataset: Dataset | None) -> int:

@@ -74,6 +74,7 @@ def prepare(options: MalmquistOptions, dataset: Dataset, _: Limits) -> Malmquist
 
 def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     whole, returns = select(options, dataset), options.returns_to_scale
+    production.warn_about_period_order(run)
     production.warn_about_unused_roles(run, whole.names)
     periods = {s.period: _period(options, s, whole, run) for s in whole.by_period()}
     pooled = None

@@ -10,10 +10,11 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses import production
-from hullmark.analyses.dataset import Dataset, natural_key
+from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select

@@ -7,6 +7,7 @@ import numpy as np
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.options import DataOptions
+from hullmark.analyses.periods import order_doubt
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import DataOptionsT, Sample, flagged, select, with_variables
 from hullmark.arrays import Bools, Floats, Ints
@@ -72,6 +73,11 @@ def require_periods(dataset: Dataset, method: str) -> None:
     if len(dataset.period_order) < 2:
         message = f"'{method}' compares periods. Give the units at least two values of 'period'."
         refuse([Fault("/dataset/units/0/period", message)])
+
+
+def warn_about_period_order(run: Run) -> None:
+    if message := order_doubt(run.dataset.period_order):
+        run.warn("period_order", message)
 
 
 def warn_about_unused_roles(run: Run, used: Sequence[str]) -> None:
@@ -176,7 +182,7 @@ def warn_of_unbalanced(run: Run, rows: Ints) -> None:
 
 def super_ranking(run: Run, rows: Ints, score: Floats, beyond: Floats, status: Ints) -> Floats:
     """What to rank by under super-efficiency. Units that nothing compares with come first."""
-    alone = status == INFEASIBLE
+    alone = (status == INFEASIBLE) & ~np.isnan(score)
     if alone.any():
         message = (
             "Without these units themselves, no mix of the others can match them, so they have no "

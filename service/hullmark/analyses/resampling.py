@@ -101,8 +101,8 @@ def estimates(fits: Sequence[Fit], settings: Resampling, run: Run) -> list[Estim
         start += len(score)
         if one.rule_bandwidth is None:
             message = (
-                "Every unit is efficient, so there is no inefficiency to resample. The scores "
-                "stand uncorrected, with no interval. Add units or use fewer variables."
+                "Every unit with any output is efficient, so there is nothing to resample. The "
+                "scores stand uncorrected, with no interval. Add units or use fewer variables."
             )
             run.warn("all_units_efficient", message, one.sample.rows)
     return found

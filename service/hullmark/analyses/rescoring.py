@@ -72,5 +72,5 @@ def _rivals(
         return np.arange(len(sample))  # Each unit has restrictions of its own, so neither holds.
     may_rise = np.ones(len(sample), bool) if leaning is None else np.isin(sample.rows, leaning)
     if own < 1 - TIE:
-        return np.flatnonzero(may_rise & (before <= own + TIE))
+        return np.flatnonzero((may_rise & (before <= own + TIE)) | np.isnan(before))
     return np.flatnonzero((may_rise | (before >= 1 - TIE)) & options.super_efficiency)

@@ -19,7 +19,8 @@ from hullmark.analyses.schema import Name
 from hullmark.arrays import Floats
 from hullmark.errors import refuse
 from hullmark.limits import Limits
-from hullmark.numerics.nonradial import SlacksBased
+from hullmark.numerics.nonradial import SlacksBased, with_stand_ins
+from hullmark.numerics.slacks import Projection
 from hullmark.numerics.technology import Returns, Technology
 
 
@@ -82,22 +83,28 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
         run.add(
             "scores", rows, score=found.value, rank_by=rank_by, status=named, super_score=beyond
         )
-        add_benchmarks(run, sample, found.projection, names=names)
+        add_benchmarks(run, sample, _real_targets(found.projection, sample.y), names=names)
     return ScoreSummary(**run.overview())
 
 
 def _outputs(sample: Sample, run: Run) -> Floats:
-    """ρ divides by each output, so a zero becomes a hundredth of its column's least positive."""
-    least = np.where(sample.y > 0, sample.y, np.inf).min(axis=0)
-    replaced = (sample.y == 0) & np.isfinite(least) & (sample.y >= 0).all(axis=0)
-    if replaced.any():
+    y = with_stand_ins(sample.x, sample.y)
+    if (replaced := y != sample.y).any():
         message = (
-            "A zero output counts as a hundredth of that variable's least positive value. It "
-            "weighs heavily against these units, except under input orientation."
+            "A zero output counts as a hundredth of that variable's least positive value, or less. "
+            "Except under input orientation, that all but decides these units' scores."
         )
         names = flagged(sample.outputs, replaced.any(axis=0))
         run.warn("zero_output_replaced", message, sample.rows[replaced.any(axis=1)], names)
-    return np.where(replaced, least / 100, sample.y)
+    return y
+
+
+def _real_targets(projection: Projection, y: Floats) -> Projection:
+    """Where an output is zero, the target is what the peers really make, not their stand-ins."""
+    zero, real = y[projection.units] == 0, projection.mix.combine(y)
+    for table in (projection.target, projection.slack):
+        table[:, -y.shape[1] :][zero] = real[zero]
+    return projection
 
 
 METHOD = Method(

@@ -1,6 +1,6 @@
 """Whether weight restrictions leave every unit some weights to choose from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -16,11 +16,13 @@ from hullmark.analyses.restrictions import (
 from hullmark.analyses.sample import Sample
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault
-from hullmark.solver.programs import Programs, nonzero
+from hullmark.numerics.radial import Measure, radial_of
+from hullmark.solver.programs import INFEASIBLE, Programs, nonzero
 from hullmark.solver.session import Solver
 
 # Submission must stay quick, so it tries this many units. The job itself tries the rest.
 _TRIED_AT_SUBMISSION = 300
+_SCORED_AT_SUBMISSION = 20
 
 
 def unit_restriction_faults(
@@ -44,15 +46,37 @@ def unit_restriction_faults(
         yield _explain(rules, sample, stuck, everyone=len(stuck) == len(units[:tried]))
 
 
+def data_conflict_faults(
+    rules: Sequence[Relative], units: Ints, measure_under: Callable[[list[Relative]], Measure]
+) -> Iterator[Fault]:
+    """A fault if the rules, though consistent, leave none of a few units a positive score."""
+    tried = units[:: len(units) // _SCORED_AT_SUBMISSION + 1]
+
+    def feasible(some: list[Relative]) -> bool:
+        status = radial_of(measure_under(some), tried, Solver()).answers.status[tried]
+        return bool((status != INFEASIBLE).any())
+
+    if rules and len(tried) and not feasible(list(rules)):
+        clash = conflict(list(rules), feasible)
+        yield Fault(
+            f"{AT}/{rules.index(clash[0])}",
+            "Weights that meet these restrictions would put some unit above 1, or leave the "
+            f"scores at 0 or less: {_listed(clash, rules)}. Widen or remove one.",
+        )
+
+
+def _listed(clash: list[Relative], rules: Sequence[Relative]) -> str:
+    return "; ".join(f"{rule} (restriction {rules.index(rule)})" for rule in clash)
+
+
 def _explain(rules: Sequence[Relative], sample: Sample, stuck: Ints, everyone: bool) -> Fault:
     feasible = partial(_leaves_weights, sample=sample, unit=stuck[:1])
     clash = conflict(list(rules), feasible)
     whom = "" if everyone else f" for unit {sample.dataset.describe(sample.rows[stuck[0]])}"
-    demands = "; ".join(f"{rule} (restriction {rules.index(rule)})" for rule in clash)
     return Fault(
         f"{AT}/{rules.index(clash[0])}",
         f"These restrictions cannot hold{whom} unless a whole side, or each weight that they "
-        f"name, counts for nothing: {demands}. Widen or remove one.",
+        f"name, counts for nothing: {_listed(clash, rules)}. Widen or remove one.",
     )
 
 

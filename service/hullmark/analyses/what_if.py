@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from hullmark.analyses import dataset as data
-from hullmark.analyses import dea, production
+from hullmark.analyses import dea
 from hullmark.analyses.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.dataset import Dataset, Key
 from hullmark.analyses.dea import DeaOptions
@@ -64,7 +64,8 @@ def recall(
     )
     rows = {key: row for row, key in enumerate(keys)}
     wanted = [key for key in keys if key[0] == request.unit and request.period in (None, key[1])]
-    if not any(score[rows[key]] >= 1 - TIE for key in wanted):
+    # Only a score between 0 and 1 proves a unit dominated: one with no output may be a peer.
+    if all(0 < score[rows[key]] < 1 - TIE for key in wanted):
         return Finished(score, rank, np.zeros(0, dtype=np.intp))
     if peers is None:
         return Finished(score, rank, None)
@@ -98,7 +99,7 @@ def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: F
         {
             "unit": request.unit,
             "period": sample.dataset.periods[row],
-            "status": production.statuses(run, sample.rows[units], scored.status[units])[0],
+            "status": dea.statuses(options, run, sample.rows[units], scored.status[units])[0],
             "efficient": scored.efficient[unit],
             "factor": factor,
             "values": dict(zip(sample.names, sample.values[unit].tolist(), strict=True)),

@@ -55,6 +55,7 @@ def prepare(options: WindowOptions, dataset: Dataset, _: Limits) -> WindowOption
 
 def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     whole, periods = select(options, dataset, run), dataset.period_order
+    production.warn_about_period_order(run)
     production.warn_about_unused_roles(run, whole.names)
     place = dataset.period_index[whole.rows]
     total, count, highest = np.zeros((3, len(whole)))

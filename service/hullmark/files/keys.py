@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from hullmark.analyses.dataset import natural_key
+from hullmark.analyses.periods import order_doubt
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
@@ -16,11 +16,6 @@ from hullmark.files.text import DIGITS, brief, folded, same_letters, tidy
 
 _LETTER = re.compile(r"[^\W\d]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
-_YEAR_LAST = re.compile(r"\D*\d{1,2}(\D+(?:\d{1,2}\D+)?\d{4}|\D\d{1,2}\D\d\d)(?: [\d:]+)?")
-_MONTH = re.compile(
-    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|spring|summer|autumn|fall|winter"
-    r"|فروردین|اردیبهشت|خرداد|تیر|مرداد|شهریور|مهر|آبان|آذر|دی|بهمن|اسفند|بهار|تابستان|پاییز|زمستان)"
-)
 _PLACEHOLDERS = {"-", "–", "—", "?", "N/A", "n/a"}
 
 
@@ -92,14 +87,7 @@ def _pairs(respellings: dict[str, str]) -> str:
 
 
 def _period_order_warnings(periods: set[str]) -> Iterator[Notice]:
-    """Periods sort as text with numbers in it, which misplaces 'Q4 2020' and 'February'."""
-    short = [period for period in periods if len(period) <= LONGEST_NAME]
-    endings = {match[1] for period in short if (match := _YEAR_LAST.fullmatch(period))}
-    if len(endings) > 1 or sum(bool(_MONTH.search(folded(period))) for period in short) > 1:
-        message = (
-            f"Periods are put in this order: {listing(sorted(short, key=natural_key), 12)}. "
-            "If time runs otherwise, write the year first, as in 2024-03 or 2024 Q1."
-        )
+    if message := order_doubt(period for period in periods if len(period) <= LONGEST_NAME):
         yield Notice(code="period_order", message=message)
 
 

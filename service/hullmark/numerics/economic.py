@@ -22,9 +22,11 @@ def best_margin(technology: Technology, prices: Floats, frontier: Ints, solver: 
     turnover = nonzero((np.abs(points[:, :width]) * prices).sum(axis=1))
     cost = -technology.signs * prices / turnover[:, None]
     rhs = points.copy()
-    rhs[:, :width][priced] = 0.0
+    # Quantities are counted up from their least value, where that is a loss.
+    floor = np.minimum((points[:, :width] * technology.signs).min(axis=0), 0.0) * technology.signs
+    rhs[:, :width] = np.where(priced, floor, points[:, :width])
     answers = solver.solve(technology.programs(points, own, cost, rhs=rhs, reference=frontier))
     units = np.flatnonzero(answers.ok)
     mix = answers.take(units).relabel(frontier)
     projection = settle(technology, units, mix, points[units], mix.ok)
-    return Measured(-answers.value * turnover, answers.status, projection)
+    return Measured(prices @ floor - answers.value * turnover, answers.status, projection)

@@ -13,6 +13,7 @@ from hullmark.numerics.slacks import (
     drop_dust,
     maximise_slack,
     own_peer,
+    reached_by,
     settle,
 )
 from hullmark.numerics.technology import Technology
@@ -81,6 +82,18 @@ def additive(technology: Technology, weights: Floats, solver: Solver) -> Measure
     return Measured(total, answers.status, replace(projection, target=projection.target + shift))
 
 
+def with_stand_ins(x: Floats, y: Floats) -> Floats:
+    """ρ divides by outputs, so a zero becomes a hundredth of its column's least positive value.
+
+    Beside a tiny unit even that is much, and would make it a leading producer. So it is also kept
+    to a tenth of what the least productive maker of that output would make at the unit's size.
+    """
+    size = (np.abs(x) / nonzero(np.abs(x).mean(axis=0))).mean(axis=1, keepdims=True)
+    made = np.where(y > 0, y, np.inf)
+    stand_in = np.minimum(made.min(axis=0) / 100, size * (made / size).min(axis=0) / 10)
+    return np.where((y == 0) & np.isfinite(stand_in) & (y >= 0).all(axis=0), stand_in, y)
+
+
 @dataclass(frozen=True)
 class SlacksBased:
     """Tone's (2001) ρ = (1 − a·s) / (1 + b·s), with a row of `a` and of `b` for each unit.
@@ -120,8 +133,7 @@ class SlacksBased:
         mix.intensity[:] /= nonzero(1 - (self.b[units] * mix.own).sum(axis=1))[:, None]
         drop_dust(mix, technology, points)
         # Slack that the ratio does not count is still to be found.
-        goals = np.where(score[units, None] == 1, points, mix.combine(technology.columns))
-        goals[:, technology.variables :] = points[:, technology.variables :]
+        goals = np.where(score[units, None] == 1, points, reached_by(technology, mix))
         uncounted = ((self.a + self.b)[units] == 0).any(axis=1)
         maximise_slack(technology, mix, goals, uncounted, frontier, solver)
         return Measured(score, answers.status, settle(technology, units, mix, points, mix.ok))

@@ -103,7 +103,7 @@ def radial(measure: Measure, solver: Solver) -> Radial:
     answers, frontier = sweep(model, technology, solver, units)
     if measure.cones is not None:
         # A restricted score below 1 does not prove a unit dominated, so screening came first.
-        found = solver.solve(measure.programs(units, frontier), answers.duals[units])
+        found = _solve_units(measure, units, frontier, solver, answers.duals[units])
         answers = Answers.blank(len(technology), found.own.shape[1], found.duals.shape[1])
         answers.put(units, found.relabel(frontier))
     answers.status[~bounded], answers.value[~bounded] = OK, -np.inf
@@ -113,11 +113,36 @@ def radial(measure: Measure, solver: Solver) -> Radial:
 def radial_of(measure: Measure, units: Ints, solver: Solver) -> Radial:
     """Score only some units. The others' answers stay blank."""
     bounded = measure.bounded(measure.technology.columns[units])
-    programs = measure.programs(units[bounded])
-    answers = Answers.blank(len(measure.technology), *programs.own.shape[1:])
-    answers.put(units[bounded], solver.solve(programs))
+    found = _solve_units(measure, units[bounded], None, solver)
+    answers = Answers.blank(len(measure.technology), found.own.shape[1], found.duals.shape[1])
+    answers.put(units[bounded], found)
     answers.status[units[~bounded]], answers.value[units[~bounded]] = OK, -np.inf
     return Radial(measure, answers, np.arange(len(measure.technology)))
+
+
+def _solve_units(
+    measure: Measure,
+    units: Ints,
+    reference: Ints | None,
+    solver: Solver,
+    guess: Floats | None = None,
+) -> Answers:
+    """Marks as infeasible the units to which no permitted weights give a positive score.
+
+    The trade-offs that restrictions imply then make output from nothing: θ is 0, or φ unbounded.
+    """
+    programs = measure.programs(units, reference)
+    answers = solver.solve(programs, guess)
+    if measure.cones is None:
+        return answers
+    if measure.orientation == "input":
+        free_lunch = (answers.value <= 0) & measure.technology.y[units].any(axis=1)
+    else:
+        free_lunch, failed = ~answers.ok, programs.take(~answers.ok)
+        ray = replace(failed, own=failed.own[:, 1:], cost=failed.cost[:, 1:], rhs=-failed.own[:, 0])
+        free_lunch[~answers.ok] = solver.solve(ray).ok
+    answers.status[free_lunch], answers.value[free_lunch] = INFEASIBLE, np.nan
+    return answers
 
 
 def score_points(

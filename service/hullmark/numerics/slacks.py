@@ -38,23 +38,32 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
     moved = np.where(measure.scaled, points * result.factor[units, None], points)
     on_frontier = result.score[units] >= 1 - TIE
     drop_dust(mix, technology, moved)
+    counted = measure.movable
     if measure.cones is None:
-        goals, open_question = (
-            attainable(technology, mix, moved),
-            ~_only_answer(result, units, moved),
-        )
+        goals = attainable(technology, mix, moved)
+        open_question = ~_only_answer(result, units, moved)
     else:
-        # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is.
-        goals = np.where(on_frontier[:, None], moved, mix.combine(technology.columns))
-        goals[:, technology.variables :] = points[:, technology.variables :]
+        # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is,
+        # but only whole, with whatever it traded in variables that are otherwise held.
+        goals = np.where(on_frontier[:, None], moved, reached_by(technology, mix))
         open_question = np.ones(len(units), dtype=bool)
+        counted = counted | ~on_frontier[:, None]
     maximise_slack(technology, mix, goals, open_question, result.frontier, solver, measure.movable)
-    return settle(technology, units, mix, moved, on_frontier, measure.movable)
+    return settle(technology, units, mix, moved, on_frontier, counted)
+
+
+def reached_by(technology: Technology, mix: Answers) -> Floats:
+    """Each mix as a point, with an exact zero where gains and losses cancel."""
+    reached = mix.combine(technology.columns)
+    reached[np.abs(reached) < _DUST * mix.combine(np.abs(technology.columns))] = 0.0
+    if technology.returns in ("nirs", "ndrs"):
+        reached[:, -1] = technology.columns[0, -1]
+    return reached
 
 
 def attainable(technology: Technology, mix: Answers, points: Floats) -> Floats:
     """Frontier points, pulled in where rounding put them a hair beyond their mixes."""
-    reached = mix.combine(technology.columns)
+    reached = reached_by(technology, mix)
     return np.where(technology.equal, reached, np.minimum(points, reached))
 
 
@@ -89,7 +98,7 @@ def settle(
     """Targets and slacks from final mixes. `moved` holds the points that slack is counted from."""
     drop_dust(mix, technology, moved)
     width = technology.variables
-    reached = mix.combine(technology.columns)[:, :width]
+    reached = reached_by(technology, mix)[:, :width]
     slack = reached - moved[:, :width]
     slack *= movable & (np.abs(slack) > NEGLIGIBLE * technology.sizes(moved)[:, :width])
     efficient = on_frontier & ~slack.any(axis=1)
@@ -127,7 +136,7 @@ def _only_answer(result: Radial, units: Ints, moved: Floats) -> Bools:
     shares = np.abs(duals) * sizes
     binding = technology.equal | (shares > 1e-7 * shares.max(axis=1, keepdims=True))
     only = np.zeros(len(units), dtype=bool)
-    step = max(16, _PRICED_CELLS // len(columns))
+    step = max(16, _PRICED_CELLS // max(1, len(columns)))
     for start in range(0, len(units), step):
         part = slice(start, start + step)
         unit, peer = np.divmod(np.flatnonzero(prices[part] @ priced >= 0), len(columns))

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from hullmark.analyses.dataset import Dataset, natural_key
+from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.method import Method
+from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Columns
 from hullmark.analyses.schema import suggestion
 from hullmark.arrays import Floats, Ints

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
-from hullmark.analyses.dataset import natural_key
+from hullmark.analyses.periods import natural_key
 from hullmark.report.draw.axis import of_names, spanning
 from hullmark.report.draw.heat import heat_map
 from hullmark.report.figures.figure import Figure, selection, traced, traces, unit_heat_map
