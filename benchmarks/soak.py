@@ -6,6 +6,7 @@ two API processes and two worker machines. Every result is held against an undis
 
 import json
 import random
+import re
 import sys
 import threading
 import time
@@ -133,7 +134,7 @@ def soak(kind, work):
             killer.join()
         ((stored, labels),) = site.sql("SELECT count(*), count(DISTINCT label) FROM jobs")
         ((endings,),) = site.sql("SELECT sum(jobs) FROM job_tallies")
-        again = sum(p.log().count(f"Task started, try {n}") for p in site.processes for n in (2, 3))
+        again = sum(len(re.findall(r'Task started, try (?!1")', p.log())) for p in site.processes)
     outcomes["doubled"] = max(stored, int(endings)) - labels
     kills = ", ".join(f"{count} of a {role}" for role, count in sorted(fleet.kills.items()))
     print(f"Soak on {kind}: {len(work):,} jobs from {CLIENTS} clients in {seconds:.0f} s")

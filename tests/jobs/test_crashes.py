@@ -99,3 +99,16 @@ def test_a_job_whose_queue_entry_broke_is_queued_again(sqlite_site):
         connection.exec_driver_sql(f"UPDATE {queue_table(sqlite_site)} SET status = 'ERROR'")
     sqlite_site.worker()
     assert ended(client, job, 60)["status"] == "succeeded"
+
+
+def test_lost_workers_fail_a_job_only_after_ten_tries(sqlite_site):
+    client = sqlite_site.serve(workers=0).client
+    unlucky, hopeless = submit(client, BANKS), submit(client, BANKS)
+    with sqlite_site.database() as database, database.write() as connection:
+        for job, tries in ((unlucky, 9), (hopeless, 10)):
+            connection.exec_driver_sql(
+                "UPDATE tasks SET tries = ? WHERE job_id = ?", (tries, job["id"])
+            )
+    sqlite_site.worker()
+    assert ended(client, unlucky)["status"] == "succeeded"
+    assert "10 times" in ended(client, hopeless)["error"]["message"]

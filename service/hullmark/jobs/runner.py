@@ -21,7 +21,10 @@ from hullmark.store.tasks import WHOLE, Task
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
-MAX_TRIES = 3
+MAX_CRASHES = 3
+# A job runs only in the solver, so a lost worker or a restart is seldom its doing. It can be,
+# where a whole container is killed for its memory, so those tries have a bound too.
+MAX_TRIES = 10
 _MAX_STARTS = 5
 _RETRY_SECONDS = 1.0
 # A longer gap between two looks at the solver means that this process stood still.
@@ -77,23 +80,21 @@ class Runner:
                 self.trying = None
 
     def _try_until_done(self, task: Task) -> None:
-        death = "its worker was lost"
+        crashes = 0
         while begun := _patiently(self._begin, task):
             job, tries = begun
             self.trying = task
             logs.note(request_id=job.request_id, workspace=job.workspace, method=job.method)
             if tries > MAX_TRIES:
-                raise _Failure(
-                    "crashed",
-                    f"The job was tried {MAX_TRIES} times and its process died each time (last: "
-                    f"{death}). It may need more memory than the workers have: make it smaller.",
-                )
+                raise _crashed(f"was cut short {MAX_TRIES} times as its worker was lost")
             log.info("Task started, try %d", tries)
             try:
                 return self._try(job, task)
-            except ChildDied as died:
-                death = str(died)
+            except ChildDied as death:
                 log.warning("The solver process died: %s", death)
+                if (crashes := crashes + 1) == MAX_CRASHES:
+                    how = f"was tried {crashes} times and its process died each time, with {death}"
+                    raise _crashed(how) from None
         return None
 
     def _begin(self, task: Task) -> tuple[Job, int] | None:
@@ -197,6 +198,11 @@ def _succeed(connection: sa.Connection, job: Job, result: results.PackedResult) 
     if first:
         results.add(connection, job.id, result)
     return first
+
+
+def _crashed(how: str) -> _Failure:
+    advice = "It may need more memory than the workers have: make it smaller."
+    return _Failure("crashed", f"The job {how}. {advice}")
 
 
 def _error_of(error: Exception) -> dict[str, Any]:
