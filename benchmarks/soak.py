@@ -114,7 +114,8 @@ def outcome(job, expected):
 
 
 def soak(kind, work):
-    with new_site(kind) as site, httpx.Client(timeout=60, trust_env=False) as client:
+    # The clients and the restarts share the cores, and would starve solvers that give way to them.
+    with new_site(kind, niceness=0) as site, httpx.Client(timeout=60, trust_env=False) as client:
         fleet = Fleet(site, kind)
         killer = threading.Thread(target=fleet.keep_killing)
         started = time.monotonic()
