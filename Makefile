@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
+# Compiled now, the bulk kernel holds up no job later.
+COMPILE := $(BIN)/python -c 'from hullmark.solver.bulk import warm_up; warm_up()'
 
 .PHONY: run install test lint format bench openapi lock
 
@@ -41,8 +43,10 @@ $(BIN)/pip:
 
 .venv/.installed: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) -e .
+	$(COMPILE)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) -e '.[dev]'
+	$(COMPILE)
 	@touch $@ .venv/.installed

@@ -21,6 +21,7 @@ from hullmark.api import (
     openapi,
     pages,
     problems,
+    scorecards,
     tables,
     what_if,
 )
@@ -28,7 +29,7 @@ from hullmark.api.gate import Gate
 from hullmark.api.service import Service
 
 _PUBLIC = (health, docs)
-_GUARDED = (files, datasets, jobs, tables, what_if, feed, methods, pages, metrics)
+_GUARDED = (files, datasets, jobs, tables, what_if, feed, methods, scorecards, pages, metrics)
 
 _DESCRIPTION = """
 Scores and ranks comparable units by efficiency. Post a job with its data and an `analysis`, and
