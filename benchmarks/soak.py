@@ -63,21 +63,29 @@ class Fleet:
     def keep_killing(self):
         chance = random.Random(0)
         while not self.done.wait(chance.uniform(*SECONDS_BETWEEN_KILLS)):
-            index = chance.randrange(len(self.members))
-            member = self.members[index]
-            solvers = member.solvers("quick") + member.solvers("long")
-            victims = {"whole command": [member], "worker": member.workers(), "solver": solvers}
+            victims = {
+                "whole command": self.members,
+                "worker": [worker for member in self.members for worker in member.workers()],
+                "solver": [
+                    solver
+                    for member in self.members
+                    for solver in member.solvers("quick") + member.solvers("long")
+                ],
+            }
             role = chance.choice([role for role, found in victims.items() if found])
+            victim = chance.choice(victims[role])
             with suppress(psutil.NoSuchProcess):
-                chance.choice(victims[role]).kill()
+                victim.kill()
                 self.kills[role] += 1
             if role == "whole command":
-                self.members[index] = self._restarted(member)
+                self.members[self.members.index(victim)] = self._restarted(victim)
 
     def _restarted(self, member):
         if not isinstance(member, Server):
             return self.site.worker()
-        return self.site.serve(2 if len(self.members) == 1 else 0, member.port)
+        # While the only command starts there is nothing else to kill, so that one is waited for.
+        alone = len(self.members) == 1
+        return self.site.serve(2 if alone else 0, member.port, wait=alone)
 
 
 def see_through(client, urls, number, request, deadline):
