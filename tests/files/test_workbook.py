@@ -40,3 +40,8 @@ def test_nested_settings_are_spelt_out_and_a_long_seed_keeps_its_digits():
         ("rules[1].low", 0.5),
         ("details", None),
     ]
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text():
+    sheet = book_of({"short": "a", "long": "word " * 30}, {})["Settings"]
+    assert sheet.row_dimensions[3].height >= 3 * 15

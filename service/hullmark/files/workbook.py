@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +19,7 @@ from hullmark.files.grid import SHEET_ROWS
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _MEASURED_ROWS = 200
+_LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"},
@@ -65,6 +67,7 @@ class _Book:
         self._book = xlsxwriter.Workbook(file, options)
         self._book.set_properties({"created": created.replace(tzinfo=None)})
         self.styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
+        self._widths: dict[str, list[float]] = {}
 
     def close(self) -> None:
         self._book.close()
@@ -74,7 +77,8 @@ class _Book:
         taken = {sheet.name.lower() for sheet in self._book.worksheets()}
         names = chain([name[:31]], (f"{name[:26]} {number}" for number in count(2)))
         sheet = self._book.add_worksheet(next(n for n in names if n.lower() not in taken))
-        for column, width in enumerate(widths):
+        self._widths[sheet.name] = list(widths)
+        for column, width in enumerate(self._widths[sheet.name]):
             sheet.set_column(column, column, width)
         sheet.fit_to_pages(1, 0)
         return sheet
@@ -96,6 +100,12 @@ class _Book:
 
     def line(self, sheet: Any, row: int, values: Sequence[Any]) -> None:
         """Never `sheet.write`, which makes formulas and links of text."""
+        # LibreOffice does not make a row as tall as its wrapped text.
+        lines = max(
+            len(textwrap.wrap(str(value)[:4000], int(width) - 4)) or 1
+            for value, width in zip(values[1:], self._widths[sheet.name][1:], strict=True)
+        )
+        sheet.set_row(row, min(_LINE_POINTS * lines, _TALLEST_ROW_POINTS))
         sheet.write_string(row, 0, values[0], self.styles["label"])
         for column, value in enumerate(values[1:], 1):
             if isinstance(value, bool):
