@@ -1,25 +1,16 @@
 """Headers, roles, ids, and rows that are not units, in every format."""
 
-import csv
-import io
-
 import pytest
 
 from hullmark.analyses.dataset import DatasetRequest, from_request
 from hullmark.files.importer import preview
 from hullmark.files.options import ImportOptions
 from hullmark.limits import Limits
-from tests.files.writing import codes, content, ods, read, refused, skipped, xls, xlsx
+from tests.files.writing import codes, content, delimited, ods, read, refused, skipped, xls, xlsx
 from tests.support import STUDIES, insurer_panel
 
 HEADER = ["id", "x", "y"]
 UNITS = [["A", 10, 2], ["B", 35, 4], ["C", 51, 9]]
-
-
-def delimited(rows):
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue().encode()
 
 
 @pytest.fixture(params=[delimited, xlsx, xls, ods])
@@ -212,6 +203,11 @@ def test_letter_case_and_a_full_stop_split_no_group_and_are_pointed_out_in_ids()
         ("12/31/23", "1/31/24", True),
         ("January", "February", True),
         ("مهر ۱۴۰۲", "آبان ۱۴۰۲", True),
+        ("FY99", "FY00", True),
+        ("99/00", "00/01", True),
+        ("2024.25", "2024.5", True),
+        ("2024.09", "2024.1", True),
+        ("2024.9", "2024.10", False),
         ("Q1 2020", "Q2 2020", False),
         ("2024-01-31", "2024-02-29", False),
         ("1393/94", "1394/95", False),

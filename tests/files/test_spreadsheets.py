@@ -1,12 +1,20 @@
 """What only workbooks have: sheets, typed cells, formats, formulas and merges."""
 
-import io
 from datetime import date
 
 import pytest
-import xlsxwriter
 
-from tests.files.writing import codes, content, ods, read, refused, rezipped, xls, xlsx
+from tests.files.writing import (
+    codes,
+    content,
+    ods,
+    read,
+    refused,
+    rezipped,
+    xls,
+    xlsx,
+    xlsxwriter_book,
+)
 
 TABLE = [["id", "x", "y"], ["A", 1.5, 2], ["B", 3, 4]]
 LATER = [["id", "x", "y"], ["A", 5, 6]]
@@ -75,13 +83,10 @@ def test_error_cells_are_missing():
 
 @pytest.mark.parametrize(("result", "warned"), [(6, []), (0, ["uncalculated_formulas"])])
 def test_formulas_give_their_saved_results(result, warned):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file) as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, TABLE[0])
-        sheet.write_row(1, 0, ["A", 3])
+    def add_formula(_, sheet):
         sheet.write_formula("C2", "=B2*2", None, result)
-    imported = read(file.getvalue())
+
+    imported = read(xlsxwriter_book([TABLE[0], ["A", 3]], add_formula))
     assert (content(imported), codes(imported)) == ([["A", 3, result]], warned)
 
 

@@ -1,11 +1,13 @@
 """Tables saved by other libraries than the one that reads them, and short ways to import them."""
 
+import csv
 import io
 import math
 import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
@@ -13,6 +15,23 @@ from hullmark.errors import Refusal
 from hullmark.files.importer import import_file
 from hullmark.files.options import ImportOptions
 from hullmark.limits import Limits
+
+
+def delimited(rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
+def xlsxwriter_book(rows, adjust):
+    """Unlike `xlsx`, it can save a formula's result and share rich text, as Excel does."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+        adjust(book, sheet)
+    return file.getvalue()
 
 
 def xlsx(rows, adjust=lambda book: None, **more_sheets):

@@ -10,7 +10,9 @@ from hullmark.files.grid import Format
 from hullmark.files.options import DecimalMark
 
 Use = Role | Literal["unit", "period", "group"]
-SkipReason = Literal["above_header", "measurement_units", "repeated_header", "note", "total"]
+SkipReason = Literal[
+    "above_header", "measurement_units", "column_numbers", "repeated_header", "note", "total"
+]
 
 
 class Source(BaseModel):

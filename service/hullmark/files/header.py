@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hullmark.analyses.dataset import Role
 from hullmark.errors import Refusal
 from hullmark.files.grid import MARGIN_ROWS, Cell, Grid, is_blank, parameter_fault
-from hullmark.files.numbers import MISSING, form_of, is_number
+from hullmark.files.numbers import MISSING, TEXT, form_of, is_number, year_of
 from hullmark.files.options import ImportOptions
 from hullmark.files.text import squeezed, tidy
 
@@ -33,6 +33,8 @@ class Heading:
     name: str
     """The text without its role mark."""
     mark: str | None
+    aliases: tuple[str, ...] = ()
+    """Its other names in a header of two rows."""
 
     @property
     def role(self) -> Role | None:
@@ -67,7 +69,12 @@ def find_header(grid: Grid, options: ImportOptions) -> Header:
         row = _header_by_shape(top)
         if matches[row] < max(matches):
             row = matches.index(max(matches))
-    return Header(row, _headings(grid, row), _matches(grid.rows[row], wanted))
+    lower = next((r for r in (row + 1, row) if _subdivides(grid, r)), None)
+    if lower is None:
+        return Header(row, _headings(grid, row), _matches(grid.rows[row], wanted))
+    headings = _subdivided_headings(grid, lower)
+    named = [h for h in headings if h.mark or wanted & set(map(squeezed, (h.name, *h.aliases)))]
+    return Header(lower, headings, len(named))
 
 
 def _stated_row(grid: Grid, number: int) -> int:
@@ -107,6 +114,57 @@ def _headings(grid: Grid, row: int) -> list[Heading]:
             headings.append(heading(column, cell))
         elif any(not is_blank(grid.rows[r][column]) for r in range(row + 1, len(grid.rows))):
             headings.append(heading(column, _cell_above(grid, row, column)))
+    return headings
+
+
+def _subdivides(grid: Grid, row: int) -> bool:
+    """Whether this row splits a heading above it: 'Staff' into '2023' and '2024', say."""
+    if not 0 < row < len(grid.rows) - 1 or grid.numbers[row - 1] != grid.numbers[row] - 1:
+        return False
+    upper, lower, data = grid.rows[row - 1], grid.rows[row], grid.rows[row + 1 : row + 4]
+    filled = [c for c, cell in enumerate(lower) if not (is_blank(cell) and is_blank(upper[c]))]
+    # The units' column is named once. Named twice, it has a title above it or a unit below.
+    if not (is_blank(upper[filled[0]]) or is_blank(lower[filled[0]])):
+        return False
+    if any(is_number(cell) and not year_of(cell) for cell in lower):
+        return False
+    first_heading = next(c for c in filled if not is_blank(upper[c]))
+    return any(
+        is_blank(upper[c])
+        and _are_siblings(lower[c - 1], lower[c])
+        and any(is_number(cells[c]) for cells in data)
+        for c in filled
+        if c > first_heading
+    )
+
+
+def _are_siblings(left: Cell, right: Cell) -> bool:
+    years = year_of(left), year_of(right)
+    if years[0] and years[1]:
+        return abs(years[0] - years[1]) <= 5
+    return form_of(left) is TEXT and form_of(right) is TEXT
+
+
+def _subdivided_headings(grid: Grid, row: int) -> list[Heading]:
+    """Each column goes by its lower heading, its upper one, or both: 'Staff 2024'."""
+    lower = {h.column: h for h in _headings(grid, row)}
+    repeated = {name for name, n in Counter(h.name for h in lower.values()).items() if n > 1}
+    # With the units' column named in the lower row, the upper one merely groups the columns.
+    grouping = not is_blank(grid.rows[row][min(lower)])
+    headings, top = [], heading(0, "")
+    for column, own in lower.items():
+        if not is_blank(grid.rows[row - 1][column]):
+            top = heading(column, grid.rows[row - 1][column])
+        if is_blank(grid.rows[row][column]) or not top.text:
+            headings.append(own)
+            top = heading(0, "")
+            continue
+        both = f"{top.name} {own.name}"
+        distinct = own.name not in repeated and not year_of(own.name)
+        if not distinct or not (own.mark or (grouping and not top.mark)):
+            headings.append(Heading(column, both, both, own.mark or top.mark, (own.name, top.name)))
+        else:
+            headings.append(replace(own, aliases=(both, top.name)))
     return headings
 
 

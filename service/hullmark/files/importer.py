@@ -29,6 +29,7 @@ from hullmark.files.numbers import MISSING, TEXT, is_number
 from hullmark.files.options import ImportOptions
 from hullmark.files.rows import overlong_rows, rows_without_units, uneven_row_warnings
 from hullmark.files.sources.formats import grids
+from hullmark.files.superscripts import typed_number_warnings
 from hullmark.files.text import brief
 from hullmark.files.totals import find_totals
 from hullmark.files.values import Column, NumberReader, Numbers, currency_warnings, decimal_warnings
@@ -44,6 +45,7 @@ _SKIP_WARNINGS: dict[SkipReason, tuple[str, str]] = {
     ),
     "note": ("note_row_skipped", "Left out as notes, since they have no values: {}."),
     "measurement_units": ("units_row_skipped", "Left out as units of measurement: {}."),
+    "column_numbers": ("column_numbers_skipped", "Left out as the columns' numbers: {}."),
     "repeated_header": (
         "repeated_header_skipped",
         "The header is repeated in {}. The rows below it were read as part of the same table.",
@@ -96,6 +98,7 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
         *uneven_row_warnings(grid, rows),
         *keys.warnings,
         *reader.warnings(),
+        *typed_number_warnings(grid, columns),
         *decimal_warnings({v.name: n.decimal for v, n in zip(variables, numbers, strict=True)}),
         *chain.from_iterable(map(currency_warnings, columns, (v.name for v in variables))),
     ]

@@ -45,6 +45,8 @@ def read_keys(grid: Grid, layout: Layout, rows: list[int]) -> Keys:
     found: dict[Use, list[str | None]] = {"period": [None] * len(rows), "group": [None] * len(rows)}
     for use, heading in layout.keys.items():
         texts = [_text(grid.rows[row][heading.column], use) for row in rows]
+        if use == "period" and grid.format != "csv":
+            texts = _with_whole_months(texts)
         merged = _respellings(texts, same_letters if use == "unit" else _loosely)
         texts = [merged.get(text, text) for text in texts]
         found[use] = [text or None for text in texts]
@@ -69,6 +71,13 @@ def _text(cell: Cell, use: Use) -> str:
     if _SPREADSHEET_ERROR.fullmatch(text) or (use != "unit" and text in _PLACEHOLDERS):
         return ""
     return text if text.isascii() or _LETTER.search(text) else text.translate(DIGITS)
+
+
+def _with_whole_months(periods: list[str]) -> list[str]:
+    """Beside 2023.09, a workbook's number 2023.1 is 2023.10."""
+    if not any(re.fullmatch(r"\d{4}\.0\d", period) for period in set(periods)):
+        return periods
+    return [f"{period}0" if re.fullmatch(r"\d{4}\.\d", period) else period for period in periods]
 
 
 def _loosely(text: str) -> str:

@@ -1,7 +1,7 @@
 """Gives each column its use, from the caller's parameters and the header's marks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -57,8 +57,12 @@ def lay_out(grid: Grid, header: Header, options: ImportOptions) -> Layout:
 class _Finder:
     """Looks a name up exactly, and then by ever looser comparisons."""
 
-    def __init__(self, headings: Iterable[Heading]) -> None:
+    def __init__(self, headings: Collection[Heading]) -> None:
         self._index: dict[tuple[object, str], list[Heading]] = defaultdict(list)
+        self._aliases: dict[str, list[Heading]] = defaultdict(list)
+        for column in headings:
+            for key in set(map(squeezed, column.aliases)):
+                self._aliases[key].append(column)
         for column, compare in product(headings, _COMPARISONS):
             for key in {compare(column.text), compare(column.name)}:
                 self._index[compare, key].append(column)
@@ -67,7 +71,8 @@ class _Finder:
         wanted = heading(0, name)
         spellings = (wanted.text, wanted.name) if wanted.name else ()
         tries = ((compare, compare(text)) for text in spellings for compare in _COMPARISONS)
-        return next((self._index[key] for key in tries if key[1] and key in self._index), [])
+        found = next((self._index[key] for key in tries if key[1] and key in self._index), None)
+        return found or self._aliases.get(squeezed(wanted.name), [])
 
 
 def _take_named(
@@ -82,7 +87,10 @@ def _take_named(
             yield parameter_fault(use, _not_found(grid, header, finder, name))
         elif len(found) > 1:
             twin = grid.cell(header.row, found[0].column)
-            trouble = f"and cell {twin} are both headed '{brief(name)}'. Rename one of them."
+            remedy = "Rename one of them."
+            if found[0].aliases and found[0].name != found[1].name:
+                remedy = f"In {use}=, choose among {listing(repr(brief(c.name)) for c in found)}."
+            trouble = f"and cell {twin} are both headed '{brief(name)}'. {remedy}"
             yield grid.fault(header.row, found[1].column, trouble)
         elif layout.use_of(found[0]) not in (None, use):
             message = f"'{name}' is named in both {layout.use_of(found[0])}= and {use}=. Keep one."

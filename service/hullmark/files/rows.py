@@ -11,44 +11,81 @@ from hullmark.files.account import SkipReason
 from hullmark.files.grid import Cell, Grid, is_blank, trimmed
 from hullmark.files.header import Header
 from hullmark.files.layout import Layout
-from hullmark.files.numbers import TEXT, form_of, is_number
+from hullmark.files.numbers import TEXT, form_of, is_number, year_of
 from hullmark.files.text import brief, folded, tidy
+from hullmark.files.totals import is_total_label
 
-_NOTE = re.compile(r"[*†#`]|(sources?|notes?|منبع|ماخذ|توضیح|توضیحات|المصدر)\b|.*:( |$)|.{60}")
+_NOTE = re.compile(
+    r"[*†#`]|\(?\d\) |(sources?|notes?|منبع|ماخذ|توضیح|توضیحات|المصدر)\b|.*:( |$)|.{60}"
+)
 
 
 def rows_without_units(grid: Grid, header: Header, layout: Layout) -> dict[int, SkipReason]:
     skipped: dict[int, SkipReason] = dict.fromkeys(range(header.row), "above_header")
     below = range(header.row + 1, len(grid.rows))
     columns = [heading.column for heading in layout.variables]
-    if len(below) > 1 and _gives_measurement_units(grid.rows[below[0]], layout):
-        skipped[below[0]] = "measurement_units"
-    closing = True
-    for row in reversed(below):
+    for row in below[:-1][:2]:
+        if _numbers_the_columns(grid.rows[row], grid.rows[row + 1]):
+            skipped[row] = "column_numbers"
+        elif _gives_measurement_units(grid.rows[row], layout):
+            skipped[row] = "measurement_units"
+        else:
+            break
+    footnotes = _start_of_footnotes(grid, layout, below)
+    for row in below:
         cells = grid.rows[row]
         if cells == grid.rows[header.row]:
             skipped[row] = "repeated_header"
-        elif cells[columns[-1]] == "" and _is_note(grid, layout, row, closing):
+        elif cells[columns[-1]] == "" and _is_note(grid, layout, row, row >= footnotes):
             skipped[row] = "note"
-        else:
-            closing = False
     return skipped
+
+
+def _numbers_the_columns(cells: list[Cell], following: list[Cell]) -> bool:
+    """'(1), (2), (3)', as in a yearbook. '1, 2, 3' is a unit where the next is number 2."""
+    texts = [folded(tidy(cell)) for cell in cells if not is_blank(cell)]
+    numbers = [str(number) for number in range(1, len(texts) + 1)]
+    if len(texts) > 1 and texts == [f"({number})" for number in numbers]:
+        return True
+    second = next(folded(tidy(cell)) for cell in following if not is_blank(cell)) == "2"
+    # A spreadsheet stores a typed (1) as -1.
+    return len(texts) > 2 and (
+        texts == [f"-{number}" for number in numbers] or (texts == numbers and not second)
+    )
+
+
+def _start_of_footnotes(grid: Grid, layout: Layout, below: range) -> int:
+    """Among the closing rows without values, the first that a gap, a total or a note sets apart."""
+    start = below.stop
+    for row in reversed(below):
+        if not _is_note(grid, layout, row, in_footnotes=True):
+            break
+        if (
+            grid.numbers[row] > grid.numbers[row - 1] + 1
+            or (grid.field_counts is not None and grid.field_counts[row] == 1)
+            or _is_note(grid, layout, row, in_footnotes=False)
+            or (
+                row > below.start and is_total_label(grid.rows[row - 1][layout.keys["unit"].column])
+            )
+        ):
+            start = row
+    return start
 
 
 def _gives_measurement_units(cells: list[Cell], layout: Layout) -> bool:
     """A row such as ', persons, million rials' right below the header."""
     values = [cells[heading.column] for heading in layout.variables]
     words = [cell for cell in values if isinstance(cell, str) and form_of(cell) is TEXT]
-    if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
-        return False
     unit = tidy(cells[layout.keys["unit"].column])
+    if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
+        return not unit and len(values) > 1 and len(set(values)) == 1 and bool(year_of(values[0]))
     if not unit:
         return bool(words) or all(form_of(cell).digits is None for cell in values)
     labelled = re.fullmatch(r"\W*(units?|text|name|واحد|)\W*", folded(unit))
     return bool(words and labelled)
 
 
-def _is_note(grid: Grid, layout: Layout, row: int, closing: bool) -> bool:
+def _is_note(grid: Grid, layout: Layout, row: int, in_footnotes: bool) -> bool:
     """Words with no values beside them. A lone name in the table is a unit with missing values."""
     cells = grid.rows[row]
     filled = [column for column, cell in enumerate(cells) if not is_blank(cell)]
@@ -56,10 +93,7 @@ def _is_note(grid: Grid, layout: Layout, row: int, closing: bool) -> bool:
         return False
     if not any(heading.column in filled for heading in layout.keys.values()):
         return True
-    set_apart = grid.numbers[row] > grid.numbers[row - 1] + 1
-    unsplit = grid.field_counts is not None and grid.field_counts[row] == 1
-    prose = _NOTE.match(folded(tidy(cells[filled[0]])))
-    return len(filled) == 1 and bool(prose or (closing and (set_apart or unsplit)))
+    return len(filled) == 1 and bool(in_footnotes or _NOTE.match(folded(tidy(cells[filled[0]]))))
 
 
 def overlong_rows(grid: Grid, header: Header, rows: list[int]) -> Iterator[Fault]:

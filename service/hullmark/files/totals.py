@@ -9,6 +9,7 @@ import numpy as np
 from hullmark.arrays import Floats
 from hullmark.files.grid import Cell, Grid
 from hullmark.files.layout import Layout
+from hullmark.files.sums import sums_up, unlabelled_totals
 from hullmark.files.text import folded, tidy
 from hullmark.files.values import Column
 
@@ -16,17 +17,17 @@ _WORDS = (
     "(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|overall|summe|gesamt(?:summe|ergebnis)?"
     "|insgesamt|mittelwert|total général|moyenne|totale|totaal|totalt|suma|soma|promedio|toplam"
     "|razem|итого|всего|合计|合計|总计|합계"
-    "|جمع(?: ?کل)?|کل|(?:ال)?مجموع(?: کل| الکلی)?|(?:ال)?اجمالی|میانگین|(?:ال)?متوسط"
+    "|(?:سر ?)?جمع(?: ?کل)?|کل|(?:ال)?مجموع(?: کل| الکلی)?|(?:ال)?اجمالی|میانگین|(?:ال)?متوسط"
 )
 _IS_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*")
-_HAS_LABEL = re.compile(rf"^\W*(?:{_WORDS})\b|\b(?:{_WORDS})\W*$")
+_HAS_LABEL = re.compile(rf"^\W*(?:{_WORDS}|all|همه)\b|\b(?:{_WORDS})\W*$")
 _STATISTIC = re.compile(
     r"\W*(max(imum)?|min(imum)?|count|variance|s\.?d|(st(d|andard)?\.? ?)(dev(iation)?)|std"
     r"|حداکثر|حداقل|بیشینه|کمینه|میانه|انحراف معیار)\W*"
 )
 _MOST_CHECKED = 500
 
-Label = Literal["exact", "statistic", "partial", "blank"]
+Label = Literal["exact", "statistic", "partial", "blank", "adds_up"]
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,11 @@ def find_totals(grid: Grid, layout: Layout, rows: list[int], columns: list[Colum
     plain = np.ones(len(rows), dtype=bool)
     plain[list(labels)] = False
     periods = _periods(grid, layout, rows)
-    last_plain = max(np.flatnonzero(plain), default=len(rows))
+    amounts = [not variable.ratio for variable in layout.variables.values()]
+    unlabelled = list(unlabelled_totals(values[:, amounts], plain, periods))
+    plain[unlabelled] = False
+    labels = {place: labels.get(place, "adds_up") for place in sorted([*labels, *unlabelled])}
+    last_plain = max(np.flatnonzero(plain).tolist(), default=len(rows))
     found, previous = Totals([], []), -1
     for count, (place, label) in enumerate(labels.items()):
         parts = [values[previous + 1 : place]]
@@ -54,14 +59,24 @@ def find_totals(grid: Grid, layout: Layout, rows: list[int], columns: list[Colum
         closes = place > last_plain or _ends_period(periods, place)
         # 'Max' alone may be a person. Among other closing rows of the kind, it is not.
         believed = label == "exact" or (label == "statistic" and len(rows) - last_plain > 2)
-        if (believed and closes) or any(_sums_up(values[place], part) for part in parts):
+        if label == "adds_up":
+            certain = any(map(speaks_of_a_total, grid.rows[rows[place]]))
+        else:
+            certain = (believed and closes) or any(sums_up(values[place], part) for part in parts)
+        if certain:
             found.certain.append(rows[place])
         elif label != "blank":
             found.doubtful.append(rows[place])
         previous = place
-    if plain[-1] and plain.sum() > 3 and _is_sum(values[-1], values[plain][:-1]).all():
-        found.doubtful.append(rows[-1])
     return found
+
+
+def is_total_label(cell: Cell) -> bool:
+    return bool(_IS_LABEL.fullmatch(_words(cell)))
+
+
+def speaks_of_a_total(cell: Cell) -> bool:
+    return bool(_HAS_LABEL.search(_words(cell)))
 
 
 def _ends_period(periods: Floats, place: int) -> bool:
@@ -73,7 +88,7 @@ def _labels(grid: Grid, layout: Layout, rows: list[int]) -> dict[int, Label]:
     unit = layout.keys["unit"].column
     period = layout.keys["period"].column if "period" in layout.keys else unit
     periods = {grid.rows[row][period] for row in rows} if period != unit else set()
-    summed_periods = {cell for cell in periods if _IS_LABEL.fullmatch(_words(cell))}
+    summed_periods = {cell for cell in periods if is_total_label(cell)}
     labels: dict[int, Label] = {}
     for place, row in enumerate(rows):
         cells = grid.rows[row]
@@ -87,7 +102,7 @@ def _labels(grid: Grid, layout: Layout, rows: list[int]) -> dict[int, Label]:
 def _label(cells: list[Cell], unit: int) -> Label | None:
     name = _words(cells[unit])
     if not name:
-        return "exact" if any(_IS_LABEL.fullmatch(_words(cell)) for cell in cells) else "blank"
+        return "exact" if any(map(is_total_label, cells)) else "blank"
     if _HAS_LABEL.search(name):
         return "exact" if _IS_LABEL.fullmatch(name) else "partial"
     return "statistic" if _STATISTIC.fullmatch(name) else None
@@ -96,7 +111,7 @@ def _label(cells: list[Cell], unit: int) -> Label | None:
 def _has_label_of_its_own(grid: Grid, rows: list[int]) -> bool:
     """The last row, as in '12, Total, …' where the units go by their numbers."""
     return any(
-        _IS_LABEL.fullmatch(_words(cell)) and all(grid.rows[r][column] != cell for r in rows[:-1])
+        is_total_label(cell) and all(grid.rows[r][column] != cell for r in rows[:-1])
         for column, cell in enumerate(grid.rows[rows[-1]])
     )
 
@@ -112,19 +127,3 @@ def _periods(grid: Grid, layout: Layout, rows: list[int]) -> Floats:
     column = layout.keys["period"].column
     codes: dict[Cell, int] = {}
     return np.array([codes.setdefault(grid.rows[r][column], len(codes)) for r in rows], dtype=float)
-
-
-def _is_sum(row: Floats, part: Floats) -> Floats:
-    total = np.nansum(part, axis=0)
-    agrees: Floats = np.abs(row - total) <= 0.002 * np.abs(total)
-    return agrees
-
-
-def _sums_up(row: Floats, part: Floats) -> bool:
-    """Half of its figures are sums, since ratios do not add up; or all of them are means."""
-    known = ~np.isnan(row) & (row != 0)
-    if len(part) < 2 or not known.any():
-        return False
-    counts = (~np.isnan(part)).sum(axis=0)
-    is_mean = known.sum() > 1 and _is_sum(row * counts, part)[known].all()
-    return bool(is_mean or _is_sum(row, part)[known].mean() >= 0.5)

@@ -186,9 +186,20 @@ class NumberReader:
         )
 
     def _percent_doubts(self, column: Column) -> Iterator[Fault]:
-        if self._options.percent or not any(form.percent for form in column.distinct):
+        if self._options.percent == "fraction" or not any(form.percent for form in column.distinct):
             return
         signed = next(place for place, form in enumerate(column.forms) if form.percent)
+        if any(column.native.values()) and np.median(np.abs(list(column.native.values()))) <= 1:
+            place = next(place for place, value in column.native.items() if value)
+            yield column.fault(
+                place,
+                f"which is how a workbook stores {column.native[place] * 100:.12g}%, while "
+                f"{column.quote(signed)} is text. Give percent=fraction to read the text 12% as "
+                "0.12 too, or retype it as a number.",
+            )
+            return
+        if self._options.percent:
+            return
         for place, form in enumerate(column.forms):
             if _is_bare_amount(form) and (
                 column.native.get(place) or re.search("[1-9]", column.texts[place])

@@ -29,6 +29,7 @@ from hullmark.files.sources import calamine_process
 from hullmark.files.sources.archive import unpacked_size
 from hullmark.files.sources.sheets import chosen_sheets
 from hullmark.files.sources.xlsx import Survey, Surveyor
+from hullmark.files.superscripts import restore_marks
 from hullmark.limits import MIB, Limits
 
 
@@ -126,6 +127,7 @@ def _apply(survey: Survey, grid: Grid) -> None:
             value = grid.rows[row][place]
             if isinstance(value, float) and value.is_integer():
                 grid.rows[row][place] = f"{int(value):0{digits}d}"
+    restore_marks(grid, survey.marked)
     if survey.uncalculated:
         message = (
             f"No formula in sheet '{grid.sheet}' has a result other than 0 or nothing, as when a "

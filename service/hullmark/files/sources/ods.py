@@ -17,15 +17,18 @@ from hullmark.files.grid import (
     enforce_span,
     is_blank,
 )
+from hullmark.files.numbers import is_number
 from hullmark.files.options import ImportOptions
 from hullmark.files.sources.archive import Attributes, parse_xml
 from hullmark.files.sources.sheets import MOST_SHEETS, chosen_sheets
+from hullmark.files.superscripts import raised
 from hullmark.limits import Limits
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = ("text:p", "text:s", "text:tab", "text:line-break")
 _LONGEST_TEXT = 32_767
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_RAISED_POSITION = re.compile("super|[1-9]")
 _ZERO_PADDED = re.compile(r"0\d+")
 
 
@@ -78,12 +81,15 @@ class _Reader:
         self.visible: dict[str, bool] = {}
         self.grids: list[Grid] = []
         self.hidden_styles: set[str] = set()
+        self.raised_styles: set[str] = set()
         self.style = ""
         self.spent = 0
         self.grid: Grid | None = None
         self.row: list[Cell] = []
         self.cell: Attributes | None = None
-        self.shown = ""
+        self.shown = self.marked = ""
+        """The cell's text, and the same with its superscripts raised."""
+        self.raising = False
         self.number = self.repeats = self.column = self.width = self.foreign = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -92,7 +98,9 @@ class _Reader:
         elif self.grid is None:
             self._start_outside(tag, attributes)
         elif tag in _CELLS:
-            self.cell, self.shown = attributes, ""
+            self.cell, self.shown, self.marked = attributes, "", ""
+        elif tag == "text:span":
+            self.raising = attributes.get("text:style-name") in self.raised_styles
         elif tag in _SPACES and self.shown:
             self.text(" ")
         elif tag == "table:table-row":
@@ -104,6 +112,8 @@ class _Reader:
             self.style = attributes.get("style:name", "")
         elif tag == "style:table-properties" and attributes.get("table:display") == "false":
             self.hidden_styles.add(self.style)
+        elif _RAISED_POSITION.match(attributes.get("style:text-position", "")):
+            self.raised_styles.add(self.style)
         elif tag == "table:table":
             name = attributes.get("table:name", f"Sheet{len(self.visible) + 1}")[:200]
             self.visible[name] = attributes.get("table:style-name") not in self.hidden_styles
@@ -115,12 +125,15 @@ class _Reader:
     def text(self, text: str) -> None:
         if self.cell is not None and not self.foreign and len(self.shown) < _LONGEST_TEXT:
             self.shown += text
+            self.marked += raised(text) if self.raising else text
 
     def end(self, tag: str) -> None:
         if self.foreign:
             self.foreign -= 1
         elif self.grid is None:
             return
+        elif tag == "text:span":
+            self.raising = False
         elif tag in _CELLS and self.cell is not None:
             self._end_cell(self.grid, self.cell)
         elif tag == "table:table-row":
@@ -132,7 +145,8 @@ class _Reader:
             self.grid = None
 
     def _end_cell(self, grid: Grid, attributes: Attributes) -> None:
-        value = _value(attributes, self.shown.strip())
+        has_mark = self.marked != self.shown and is_number(self.shown)
+        value = _value(attributes, (self.marked if has_mark else self.shown).strip())
         first, self.cell = self.column, None
         self.column += _count(attributes, "table:number-columns-repeated")
         if is_blank(value):
