@@ -16,11 +16,11 @@ from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, flagged, further_variables, select, with_variables
 from hullmark.analyses.schema import Name
-from hullmark.arrays import Floats
+from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import refuse
 from hullmark.limits import Limits
 from hullmark.numerics.nonradial import SlacksBased, with_stand_ins
-from hullmark.numerics.slacks import Projection
+from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Returns, Technology
 
 
@@ -65,17 +65,14 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
     bads = sorted(options.undesirable_outputs or [])
     for sample in production.frontier_samples(options, run, options.returns_to_scale, bads):
         names, rows = sample.inputs + bads + sample.outputs, sample.rows
-        less, more = sample.columns(sample.inputs + bads), _outputs(sample, run)
-        is_input = np.isin(names, sample.inputs)
-        model = SlacksBased.of(
-            Technology(less, more, options.returns_to_scale),
-            above=is_input & (options.orientation != "output"),
-            below=~is_input & (options.orientation != "input"),
-        )
+        model = _model(options, sample, bads, sample.y)
         found = model.measure(run.solver)
+        _warn_of_zeros(run, rows, names, model.stands_in)
+        production.warn_of_no_output(run, rows[(found.value <= TIE) & ~sample.y.any(axis=1)])
         beyond, rank_by = None, found.value
         if options.super_efficiency:
-            beyond, status = model.super_scores(found, run.solver)
+            filled = _model(options, sample, bads, with_stand_ins(sample.x, sample.y))
+            beyond, status = filled.super_scores(found, run.solver)
             rank_by = production.super_ranking(run, rows, found.value, beyond, status)
         else:
             production.warn_if_most_efficient(run, found.value)
@@ -83,28 +80,27 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
         run.add(
             "scores", rows, score=found.value, rank_by=rank_by, status=named, super_score=beyond
         )
-        add_benchmarks(run, sample, _real_targets(found.projection, sample.y), names=names)
+        add_benchmarks(run, sample, found.projection, names=names)
     return ScoreSummary(**run.overview())
 
 
-def _outputs(sample: Sample, run: Run) -> Floats:
-    y = with_stand_ins(sample.x, sample.y)
-    if (replaced := y != sample.y).any():
+def _model(options: SbmOptions, sample: Sample, bads: list[str], y: Floats) -> SlacksBased:
+    is_input = np.isin(sample.inputs + bads + sample.outputs, sample.inputs)
+    return SlacksBased.of(
+        Technology(sample.columns(sample.inputs + bads), y, options.returns_to_scale),
+        above=is_input & (options.orientation != "output"),
+        below=~is_input & (options.orientation != "input"),
+    )
+
+
+def _warn_of_zeros(run: Run, rows: Ints, names: list[str], stands_in: Bools) -> None:
+    if stands_in.any():
         message = (
-            "A zero output counts as a hundredth of that variable's least positive value, or less. "
-            "Except under input orientation, that all but decides these units' scores."
+            "The shortfall of a zero output is measured against a hundredth of that variable's "
+            "least positive value. Where there is one, it all but decides these units' scores."
         )
-        names = flagged(sample.outputs, replaced.any(axis=0))
-        run.warn("zero_output_replaced", message, sample.rows[replaced.any(axis=1)], names)
-    return y
-
-
-def _real_targets(projection: Projection, y: Floats) -> Projection:
-    """Where an output is zero, the target is what the peers really make, not their stand-ins."""
-    zero, real = y[projection.units] == 0, projection.mix.combine(y)
-    for table in (projection.target, projection.slack):
-        table[:, -y.shape[1] :][zero] = real[zero]
-    return projection
+        variables = flagged(names, stands_in.any(axis=0))
+        run.warn("zero_output_replaced", message, rows[stands_in.any(axis=1)], variables)
 
 
 METHOD = Method(

@@ -83,7 +83,7 @@ def additive(technology: Technology, weights: Floats, solver: Solver) -> Measure
 
 
 def with_stand_ins(x: Floats, y: Floats) -> Floats:
-    """ρ divides by outputs, so a zero becomes a hundredth of its column's least positive value.
+    """For super-efficiency: a zero output becomes a hundredth of its column's least positive value.
 
     Beside a tiny unit even that is much, and would make it a leading producer. So it is also kept
     to a tenth of what the least productive maker of that output would make at the unit's size.
@@ -110,12 +110,21 @@ class SlacksBased:
     def of(cls, technology: Technology, above: Bools, below: Bools) -> "SlacksBased":
         """`above` and `below` mark the variables of the numerator and denominator.
 
-        A variable whose value is zero has no term.
+        A zero input has no slack, and so no term. The shortfall of a zero output is divided by a
+        hundredth of its column's least positive value. The technology keeps the zero.
         """
         values = np.abs(technology.columns[:, : technology.variables])
-        inverse = (values > 0) / nonzero(values)
+        stand_in = np.where(values > 0, values, np.inf).min(axis=0) / 100
+        stand_in[: technology.inputs] = np.inf
+        inverse = 1 / np.where(values > 0, values, stand_in)
         a, b = (inverse * side / max(1, side.sum()) for side in (above, below))
         return cls(technology, a, b)
+
+    @property
+    def stands_in(self) -> Bools:
+        """By unit and variable, the zero outputs that have a term."""
+        zero: Bools = self.technology.columns[:, : self.technology.variables] == 0
+        return zero & (self.b > 0)
 
     def programs(self, units: Ints, reference: Ints | None = None, sign: float = 1.0) -> Programs:
         """With a `sign` of −1 the slacks worsen the unit: Tone's (2002) super-efficiency."""
@@ -125,16 +134,23 @@ class SlacksBased:
         return self.technology.programs(points, own, -sign * cost, reference=reference)
 
     def measure(self, solver: Solver) -> Measured:
-        technology, everyone = self.technology, np.arange(len(self.technology))
-        answers, frontier = sweep(Model(self.programs, _improves), technology, solver, everyone)
+        technology, efficient = self.technology, np.zeros(len(self.technology), dtype=bool)
+        if self.stands_in.any():
+            # A stand-in magnifies rounding, and whether a unit has slack does not depend on it.
+            plain = replace(self, b=self.b * ~self.stands_in).measure(solver).projection
+            efficient[plain.units] = plain.efficient & plain.mix.ok
+        model = Model(self.programs, _improves)
+        answers, frontier = sweep(model, technology, solver, np.flatnonzero(~efficient))
+        answers.status[efficient], answers.value[efficient] = OK, 0.0
         score = np.where(answers.value > -ROUNDING, 1.0, 1 + answers.value)
         units = np.flatnonzero(answers.ok)
         mix, points = answers.take(units), technology.columns[units]
         mix.intensity[:] /= nonzero(1 - (self.b[units] * mix.own).sum(axis=1))[:, None]
+        own_peer(mix, units, efficient[units])
         drop_dust(mix, technology, points)
         # Slack that the ratio does not count is still to be found.
         goals = np.where(score[units, None] == 1, points, reached_by(technology, mix))
-        uncounted = ((self.a + self.b)[units] == 0).any(axis=1)
+        uncounted = ((self.a + self.b)[units] == 0).any(axis=1) & ~efficient[units]
         maximise_slack(technology, mix, goals, uncounted, frontier, solver)
         return Measured(score, answers.status, settle(technology, units, mix, points, mix.ok))
 
