@@ -158,3 +158,9 @@ def test_gains_and_losses_that_cancel_in_a_mix_leave_its_target_verified():
     assert not warning(
         analyse(dataset, "dea", weight_restrictions=RULES[:1], **options), "unverified"
     )
+
+
+def test_a_unit_with_no_discretionary_output_is_told_why_it_scores_zero():
+    dataset = dataset_from_arrays([1, 2, 4], [[0, 5], [1, 1], [4, 1]])
+    result = analyse(dataset, "dea", orientation="output", non_discretionary=["y1"])
+    assert (rows_of(result)[0]["score"], warning(result, "zero_score").units) == (0, ["U0"])

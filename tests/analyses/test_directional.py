@@ -81,3 +81,11 @@ def test_other_directions_refuse_losses_that_would_turn_them_round():
 def test_a_mean_of_zero_is_no_direction():
     dataset = dataset_from_arrays([1, 1, 1], [-5, 0, 5])
     assert refusal(dataset, "directional", returns_to_scale="vrs", direction="mean")
+
+
+@pytest.mark.parametrize("orientation", ["input", "output"])
+def test_a_one_sided_range_needs_vrs(orientation):
+    """Under crs the smaller unit's efficiency is 0.02, yet it has no range of input to give up."""
+    options = {"direction": "range", "returns_to_scale": "crs", "orientation": orientation}
+    [fault] = refusal(dataset_from_arrays([1, 2], [1, 100]), "directional", **options)
+    assert fault.pointer == "/analysis/returns_to_scale"

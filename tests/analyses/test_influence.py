@@ -36,3 +36,14 @@ def test_a_slipped_decimal_point_is_flagged(returns, slip):
         x[17, 0] /= 100
     result = analyse(dataset_from_arrays(x, y), "influence", returns_to_scale=returns)
     assert warning(result, "possible_data_error").units == ["U17"]
+
+
+def test_a_loss_elsewhere_hides_no_outlier():
+    dataset = dataset_from_arrays([2, 2, 3, 4], [5000, -1, 3, 4])
+    result = analyse(dataset, "influence", returns_to_scale="vrs")
+    assert warning(result, "possible_data_error").units == ["U0"]
+
+
+def test_a_unit_that_cannot_be_checked_is_named():
+    dataset = dataset_from_arrays([1, 2, 3], [[1, 5], [3, 0], [4, 0]])
+    assert warning(analyse(dataset, "influence"), "outlier_check_skipped").units == ["U0"]

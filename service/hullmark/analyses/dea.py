@@ -206,7 +206,15 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
 
 def _add_scores(options: DeaOptions, sample: Sample, scored: Scored, run: Run) -> None:
     score = scored.score
-    production.warn_of_no_output(run, sample.rows[(score == 0) & ~sample.y.any(axis=1)])
+    barren = ~sample.y.any(axis=1)
+    production.warn_of_no_output(run, sample.rows[(score == 0) & barren])
+    if (stuck := (score == 0) & ~barren).any():
+        message = (
+            "These units score 0: they make none of the outputs that may grow, or others match "
+            "them with none of the inputs that may shrink. Check the zeros in their data, and any "
+            "non-discretionary variables or weight restrictions."
+        )
+        run.warn("zero_score", message, sample.rows[stuck])
     rank_by = score
     if options.super_efficiency:
         rank_by = production.super_ranking(

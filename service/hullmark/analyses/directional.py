@@ -51,6 +51,12 @@ def prepare(options: DirectionalOptions, dataset: Dataset, _: Limits) -> Directi
 
 def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]:
     if options.returns_to_scale != "vrs":
+        if options.direction == "range" and options.orientation != "none":
+            message = (
+                "With one side moving, the range direction gives the unit that is best on that "
+                "side a score of 1 whatever its size. Use vrs, or the orientation 'none'."
+            )
+            yield Fault("/analysis/returns_to_scale", message)
         yield from production.production_faults(sample, options.returns_to_scale, "input")
     elif options.direction == "observed":
         yield from production.negative_faults(sample, _moving(options, sample))

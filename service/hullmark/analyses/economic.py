@@ -91,7 +91,9 @@ def _option_faults(options: EconomicOptions, dataset: Dataset) -> Iterator[Fault
         if name not in names:
             yield Fault(at, f"'{name}' is not an input or output here. {suggestion(name, names)}")
         elif isinstance(price, str) and price not in dataset.position:
-            hint = suggestion(price, dataset.named("other"))
+            columns = dataset.named("other")
+            hint = suggestion(price, columns) if columns else "Add it, with the role 'other'."
+            hint += " Write one price for all units as a number, without quotation marks."
             yield Fault(at, f"The dataset has no price column '{price}'. {hint}")
 
 

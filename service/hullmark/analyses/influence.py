@@ -16,8 +16,9 @@ from hullmark.analyses.sample import Sample
 from hullmark.arrays import Floats
 from hullmark.limits import Limits
 from hullmark.numerics.influence import leave_one_out
-from hullmark.numerics.radial import Radial, super_scores
+from hullmark.numerics.radial import Measure, Radial, radial, super_scores
 from hullmark.numerics.ranking import TIE
+from hullmark.numerics.technology import Technology
 
 
 class InfluenceOptions(RadialOptions):
@@ -72,6 +73,9 @@ def run(options: InfluenceOptions, _: Dataset, run: Run) -> InfluenceSummary:
                 "the others. Check their figures before trusting the scores that rest on them."
             )
             run.warn("possible_data_error", message, rows[suspect])
+        if (unchecked := np.isnan(lead) & ~np.isnan(result.score)).any():
+            message = "No mix of the others compares with these units, so check them yourself."
+            run.warn("outlier_check_skipped", message, rows[unchecked])
         production.warn_of_no_output(run, rows[result.score == 0])
         run.add(
             "scores",
@@ -90,11 +94,13 @@ def run(options: InfluenceOptions, _: Dataset, run: Run) -> InfluenceSummary:
 def _lead(options: InfluenceOptions, sample: Sample, beyond: Floats, run: Run) -> Floats:
     """The super score, or the crs one where size alone leaves a unit without.
 
-    An output typed a thousand times too large makes exactly such a unit.
+    An output typed a thousand times too large makes exactly such a unit. crs takes no negative
+    values, so a loss counts as no output.
     """
-    if not np.isnan(beyond).any() or options.returns_to_scale == "crs" or (sample.values < 0).any():
+    if not np.isnan(beyond).any() or options.returns_to_scale == "crs" or (sample.x < 0).any():
         return beyond
-    under_crs, _ = super_scores(production.score_sample(sample, "crs", "input", run), run.solver)
+    measure = Measure(Technology(sample.x, np.maximum(sample.y, 0.0), "crs"), "input")
+    under_crs, _ = super_scores(radial(measure, run.solver), run.solver)
     return np.where(np.isnan(beyond), under_crs, beyond)
 
 

@@ -49,8 +49,8 @@ def no_input_faults(sample: Sample, inputs: Sequence[str], what: str = "input") 
     for row in np.sort(sample.rows[~sample.columns(inputs).any(axis=1)]):
         yield Fault(
             pointer("dataset", "units", row, "values"),
-            f"Unit {sample.dataset.describe(row)} makes output while every {what} is zero, so "
-            f"nothing can be compared with it. Correct its {what}s, or remove the unit.",
+            f"Every {what} of unit {sample.dataset.describe(row)} is zero, so nothing can be "
+            f"compared with it. Correct its {what}s, or remove the unit.",
         )
 
 
