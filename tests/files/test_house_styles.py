@@ -72,6 +72,14 @@ def test_each_period_of_a_panel_may_have_its_own():
         assert warning.units == ["Bank", "Group"]
 
 
+def test_a_closing_sum_over_all_periods_or_of_one_variable_is_pointed_out():
+    rows = [[*row, 2023] for row in NORTH] + [[*row, 2024] for row in SOUTH]
+    panel = read(delimited([[*HEADER, "t"], *rows, ["Bank", *SUM, 2024]]), period="t")
+    single = read(delimited([HEADER, *NORTH, ["Bank", 96, 15]]), input=["x"])
+    for imported in (panel, single):
+        assert [(w.code, w.units) for w in imported.warnings] == [("possible_total_row", ["Bank"])]
+
+
 def test_a_subtotal_labelled_in_the_column_of_groups():
     rows = [[*row, "R1"] for row in NORTH] + [[3, 96, 15, "R1 Total"]]
     rows += [[*row, "R2"] for row in SOUTH]

@@ -24,10 +24,14 @@ def sums_up(row: Floats, part: Floats) -> bool:
 
 
 def unlabelled_totals(values: Floats, plain: Bools, periods: Floats) -> set[int]:
-    """The `plain` rows in which every figure sums up a block, or a period's other rows."""
+    """The `plain` rows in which every figure sums up a block, a period or the whole table."""
     found = set(_block_sums(values, plain, periods))
     found |= {len(values) - 1 - p for p in _block_sums(values[::-1], plain[::-1], periods[::-1])}
     rest = np.setdiff1d(np.flatnonzero(plain), list(found))
+    closes = len(rest) > 3 and rest[-1] == len(values) - 1
+    if closes and values[-1].any() and _is_sum(values[-1], values[rest[:-1]]).all():
+        found.add(int(rest[-1]))
+        rest = rest[:-1]
     rest = rest[np.argsort(periods[rest], kind="stable")]
     for places in np.split(rest, np.flatnonzero(np.diff(periods[rest])) + 1):
         if len(places) > 3:
