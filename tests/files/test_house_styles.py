@@ -30,11 +30,6 @@ UNITS = NORTH + SOUTH
 SUM, MEAN = [156, 36], [26, 6]
 
 
-@pytest.fixture(params=[delimited, xlsx, xls, ods])
-def save(request):
-    return request.param
-
-
 @pytest.mark.parametrize(
     "rows",
     [

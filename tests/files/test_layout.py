@@ -6,16 +6,11 @@ from hullmark.analyses.dataset import DatasetRequest, from_request
 from hullmark.files.importer import preview
 from hullmark.files.options import ImportOptions
 from hullmark.limits import Limits
-from tests.files.writing import codes, content, delimited, ods, read, refused, skipped, xls, xlsx
+from tests.files.writing import codes, content, delimited, read, refused, skipped, xlsx
 from tests.support import STUDIES, insurer_panel
 
 HEADER = ["id", "x", "y"]
 UNITS = [["A", 10, 2], ["B", 35, 4], ["C", 51, 9]]
-
-
-@pytest.fixture(params=[delimited, xlsx, xls, ods])
-def save(request):
-    return request.param
 
 
 def roles(imported):

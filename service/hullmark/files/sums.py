@@ -52,16 +52,15 @@ def _block_sums(values: Floats, plain: Bools, periods: Floats) -> Iterator[int]:
     for place, size in enumerate(sizes):
         if place > start and periods[place] != periods[start]:
             start, running = place, 0.0
-        near = size != 0 and abs(size - running) <= _TOLERANCE * abs(running)
-        row, block = values[place], values[start:place]
-        is_total = near and _is_telling(row, block) and _is_sum(row, block).all()
-        if (false_alarms := false_alarms + (near and not is_total)) > _MOST_FALSE_ALARMS:
-            return
-        if is_total and plain[place]:
-            yield place
-        start, running = (
-            (start, running + size) if plain[place] and not is_total else (place + 1, 0)
-        )
+        ends_block = not plain[place]
+        if not ends_block and size != 0 and abs(size - running) <= _TOLERANCE * abs(running):
+            row, block = values[place], values[start:place]
+            if _is_telling(row, block) and _is_sum(row, block).all():
+                ends_block = True
+                yield place
+            elif (false_alarms := false_alarms + 1) > _MOST_FALSE_ALARMS:
+                return
+        start, running = (place + 1, 0.0) if ends_block else (start, running + size)
 
 
 def _is_telling(row: Floats, part: Floats) -> bool:

@@ -53,15 +53,15 @@ def find_totals(grid: Grid, layout: Layout, rows: list[int], columns: list[Colum
     last_plain = max(np.flatnonzero(plain).tolist(), default=len(rows))
     found, previous = Totals([], []), -1
     for count, (place, label) in enumerate(labels.items()):
-        parts = [values[previous + 1 : place]]
-        if count < _MOST_CHECKED or count > len(labels) - 10:
-            parts += [values[plain], values[plain & (periods == periods[place])]]
-        closes = place > last_plain or _ends_period(periods, place)
-        # 'Max' alone may be a person. Among other closing rows of the kind, it is not.
-        believed = label == "exact" or (label == "statistic" and len(rows) - last_plain > 2)
         if label == "adds_up":
-            certain = any(map(speaks_of_a_total, grid.rows[rows[place]]))
+            certain = any(map(_speaks_of_a_total, grid.rows[rows[place]]))
         else:
+            parts = [values[previous + 1 : place]]
+            if count < _MOST_CHECKED or count > len(labels) - 10:
+                parts += [values[plain], values[plain & (periods == periods[place])]]
+            closes = place > last_plain or _ends_period(periods, place)
+            # 'Max' alone may be a person. Among other closing rows of the kind, it is not.
+            believed = label == "exact" or (label == "statistic" and len(rows) - last_plain > 2)
             certain = (believed and closes) or any(sums_up(values[place], part) for part in parts)
         if certain:
             found.certain.append(rows[place])
@@ -75,7 +75,7 @@ def is_total_label(cell: Cell) -> bool:
     return bool(_IS_LABEL.fullmatch(_words(cell)))
 
 
-def speaks_of_a_total(cell: Cell) -> bool:
+def _speaks_of_a_total(cell: Cell) -> bool:
     return bool(_HAS_LABEL.search(_words(cell)))
 
 

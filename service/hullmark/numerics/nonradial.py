@@ -82,15 +82,21 @@ def additive(technology: Technology, weights: Floats, solver: Solver) -> Measure
     return Measured(total, answers.status, replace(projection, target=projection.target + shift))
 
 
+def _stand_in(values: Floats) -> Floats:
+    """A hundredth of each column's least positive value; infinite where it has none."""
+    least: Floats = np.where(values > 0, values, np.inf).min(axis=0)
+    return least / 100
+
+
 def with_stand_ins(x: Floats, y: Floats) -> Floats:
-    """For super-efficiency: a zero output becomes a hundredth of its column's least positive value.
+    """For super-efficiency: the outputs, with each zero replaced by its stand-in.
 
     Beside a tiny unit even that is much, and would make it a leading producer. So it is also kept
     to a tenth of what the least productive maker of that output would make at the unit's size.
     """
     size = (np.abs(x) / nonzero(np.abs(x).mean(axis=0))).mean(axis=1, keepdims=True)
     made = np.where(y > 0, y, np.inf)
-    stand_in = np.minimum(made.min(axis=0) / 100, size * (made / size).min(axis=0) / 10)
+    stand_in = np.minimum(_stand_in(y), size * (made / size).min(axis=0) / 10)
     return np.where((y == 0) & np.isfinite(stand_in) & (y >= 0).all(axis=0), stand_in, y)
 
 
@@ -114,7 +120,7 @@ class SlacksBased:
         hundredth of its column's least positive value. The technology keeps the zero.
         """
         values = np.abs(technology.columns[:, : technology.variables])
-        stand_in = np.where(values > 0, values, np.inf).min(axis=0) / 100
+        stand_in = _stand_in(values)
         stand_in[: technology.inputs] = np.inf
         inverse = 1 / np.where(values > 0, values, stand_in)
         a, b = (inverse * side / max(1, side.sum()) for side in (above, below))
