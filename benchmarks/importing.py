@@ -18,8 +18,8 @@ import numpy as np
 import psutil
 import xlsxwriter
 
-from hullmark.files.importer import import_file
-from hullmark.files.options import ImportOptions
+from hullmark.files.reading.importer import import_file
+from hullmark.files.reading.options import ImportOptions
 from hullmark.limits import MIB, Limits
 
 SIZES = (10_000, 100_000)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hullmark.analyses import engine
+from hullmark.analyses.registry import FAMILY_OF
 from hullmark.limits import Limits
 from tests import oracle
 from tests.support import (
@@ -42,8 +43,8 @@ def test_prepared_options_survive_storage(name):
 
 @pytest.mark.parametrize("name", engine.METHODS)
 def test_it_has_a_page_and_a_place_in_the_guide(name):
-    assert f"`{name}`" in (ROOT / "docs" / "methods" / f"{name}.md").read_text()
-    assert f"methods/{name}.md" in (ROOT / "docs" / "choosing.md").read_text()
+    assert f"`{name}`" in (ROOT / "docs" / "methods" / FAMILY_OF[name] / f"{name}.md").read_text()
+    assert f"methods/{FAMILY_OF[name]}/{name}.md" in (ROOT / "docs" / "choosing.md").read_text()
 
 
 @pytest.mark.parametrize("name", SCORING)

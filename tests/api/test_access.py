@@ -5,8 +5,8 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 from hullmark.analyses.examples import BANKS
-from hullmark.api.access import READS_ONLY
 from hullmark.api.app import create_app
+from hullmark.api.guards.access import READS_ONLY
 from tests.api.checks import problem
 from tests.harness import job_request, run_job
 

@@ -7,6 +7,7 @@ import pytest
 
 from hullmark.analyses import engine
 from hullmark.analyses.examples import BANKS
+from hullmark.analyses.registry import FAMILY_OF
 from tests.support import ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -31,7 +32,7 @@ def test_the_banks_example_is_the_data_that_the_published_scores_are_tested_on()
 
 @pytest.mark.parametrize("name", engine.METHODS)
 def test_the_options_shown_on_a_methods_page_are_valid(name):
-    page = (ROOT / "docs" / "methods" / f"{name}.md").read_text()
+    page = (ROOT / "docs" / "methods" / FAMILY_OF[name] / f"{name}.md").read_text()
     shown = [json.loads(block) for block in re.findall(r"```json\n(.*?)```", page, re.DOTALL)]
     analyses = [block.get("analysis", block) for block in shown if isinstance(block, dict)]
     assert name in {engine.parse(one).method for one in analyses if "method" in one}

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.files.writing import ods, xls, xlsx
+from tests.files.reading.making import ods, xls, xlsx
 from tests.harness import run_job
 from tests.support import STUDIES, dataset_from_rows, study
 

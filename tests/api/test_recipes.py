@@ -11,8 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from hullmark.api.feed import FeedQuery, FeedRow
-from hullmark.files.options import ImportOptions
+from hullmark.api.routes.feed import FeedQuery, FeedRow
+from hullmark.files.reading.options import ImportOptions
 from tests.support import ROOT, STUDIES, study
 
 PAGE = (ROOT / "docs" / "bi.md").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.results import Provenance, Result
 from hullmark.jobs.queue import Plan, Queue, Submission
-from hullmark.store import bell, datasets, jobs, results, tables, tasks
+from hullmark.store import datasets, jobs, pubsub, results, tables, tasks
 from hullmark.store.ids import new_id
 from hullmark.store.migrate import migrate
 from hullmark.store.tasks import Task
@@ -71,18 +71,18 @@ def test_only_the_first_to_finish_a_part_or_a_job_is_recorded(database):
 def test_the_bell_is_heard_for_what_commits_and_only_for_that(database):
     heard, stop = queue.SimpleQueue(), threading.Event()
 
-    def ring(topic, subject, commit=True):
+    def publish(topic, subject, commit=True):
         with database.write() as connection:
-            bell.ring(connection, topic, subject)
+            pubsub.publish(connection, topic, subject)
             if not commit:
                 raise InterruptedError
 
-    bell.listen(database.url, "test", heard.put, stop)
-    wait_until(lambda: ring("test", "hello") or not heard.empty())
+    pubsub.listen(database.url, "test", heard.put, stop)
+    wait_until(lambda: publish("test", "hello") or not heard.empty())
     with pytest.raises(InterruptedError):
-        ring("test", "rolled back", commit=False)
-    ring("other", "off topic")
-    ring("test", "last")
+        publish("test", "rolled back", commit=False)
+    publish("other", "off topic")
+    publish("test", "last")
     assert set(iter(lambda: heard.get(timeout=30), "last")) == {"hello"}
     stop.set()
 

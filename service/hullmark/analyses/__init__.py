@@ -1,1 +1,1 @@
-"""The dataset model and one module for each method."""
+"""The contract that every method meets, and a package for each family of methods."""

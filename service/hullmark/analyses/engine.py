@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from hullmark import __version__
-from hullmark.analyses import compare
 from hullmark.analyses.dataset import NO_DATASET, Dataset
 from hullmark.analyses.method import Method, options_union
 from hullmark.analyses.options import Options
 from hullmark.analyses.registry import SINGLE_METHODS
 from hullmark.analyses.results import Provenance, Result
 from hullmark.analyses.run import Run
+from hullmark.analyses.trust import compare
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 from hullmark.solver.session import Solver

@@ -1,1 +1,1 @@
-"""Routes, authentication and problem responses."""
+"""The app and its server."""

@@ -8,8 +8,10 @@ from fastapi import Depends, FastAPI
 from fastapi.routing import iter_route_contexts
 
 from hullmark import __version__
-from hullmark.api import (
-    access,
+from hullmark.api import openapi
+from hullmark.api.guards import access, problems
+from hullmark.api.guards.middleware import RequestGuard
+from hullmark.api.routes import (
     datasets,
     docs,
     feed,
@@ -18,14 +20,11 @@ from hullmark.api import (
     jobs,
     methods,
     metrics,
-    openapi,
     pages,
-    problems,
     scorecards,
     tables,
     what_if,
 )
-from hullmark.api.gate import Gate
 from hullmark.api.service import Service
 
 _PUBLIC = (health, docs)
@@ -58,7 +57,7 @@ def create_app(service: Service | None = None) -> FastAPI:
     for module in _GUARDED:
         app.include_router(module.router, dependencies=[Depends(access.authenticate)])
     problems.install(app)
-    app.add_middleware(Gate)
+    app.add_middleware(RequestGuard)
     app.openapi = cache(lambda: openapi.document(app, public_paths))  # type: ignore[method-assign]
     return app
 

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Header, Request
 
 from hullmark import logs
-from hullmark.api.access import Workspace
-from hullmark.api.problems import Problem, not_found
+from hullmark.api.guards.access import Workspace
+from hullmark.api.guards.problems import Problem, not_found
 from hullmark.api.service import Service, TheService
 from hullmark.api.waiting import wait_seconds
 from hullmark.store import datasets, jobs
@@ -69,7 +69,7 @@ async def dataset_of(service: Service, job: Job) -> PackedDataset | None:
     return packed
 
 
-# The gate holds every body to the size limit, however it is read.
+# The middleware holds every body to the size limit, however it is read.
 Body = Annotated[bytes, Depends(_body)]
 JsonBody = Annotated[bytes, Depends(_json_body)]
 FinishedJob = Annotated[Job, Depends(_finished_job)]

@@ -9,20 +9,20 @@ from fastapi import Request
 from pydantic import ValidationError
 from starlette.datastructures import UploadFile
 
-from hullmark.api.faults import Steps, faults_of
-from hullmark.api.files import read_file
-from hullmark.api.problems import Problem, not_found
+from hullmark.api.guards.problems import Problem, not_found
+from hullmark.api.routes.files import read_file
 from hullmark.api.service import Service
 from hullmark.api.submission import submit
 from hullmark.errors import Fault, Refusal
-from hullmark.files import importer
-from hullmark.files.options import ImportOptions
-from hullmark.files.sources.formats import is_workbook
-from hullmark.files.text import brief
-from hullmark.report.front import options
-from hullmark.report.front.form import MOST_COLUMNS, Form
+from hullmark.files.reading import importer
+from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.sources.formats import is_workbook
+from hullmark.files.reading.text import brief
+from hullmark.intake.faults import Steps, faults_of
 from hullmark.store import datasets, jobs
 from hullmark.store.jobs import Job
+from hullmark.web import options
+from hullmark.web.form import MOST_COLUMNS, Form
 
 _MOST_FIELDS = 3 * MOST_COLUMNS + 1000
 

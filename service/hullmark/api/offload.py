@@ -19,7 +19,7 @@ class Offload:
     def __init__(self, max_seconds: float, niceness: int) -> None:
         self._max_seconds = max_seconds
         self._helpers = [
-            Child("helper", ["hullmark.api.intake"], niceness) for _ in range(_HELPERS)
+            Child("helper", ["hullmark.intake.storable"], niceness) for _ in range(_HELPERS)
         ]
         self._idle = list(self._helpers)
         self._turns = CapacityLimiter(_HELPERS)

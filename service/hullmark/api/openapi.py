@@ -7,7 +7,7 @@ from fastapi import APIRouter, FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
-from hullmark.api.problems import ProblemDetails, documented
+from hullmark.api.guards.problems import ProblemDetails, documented
 
 _SECURITY_SCHEMES = {
     "bearer": {

@@ -69,7 +69,7 @@ def _model(name: str, base: type[BaseModel] = BaseModel, /, **fields: Any) -> An
 def _page_of(row: type[Row]) -> Any:
     rows = [other for method in METHODS.values() for other in method.tables.values()]
     ambiguous = any(other.__name__ == row.__name__ and other is not row for other in rows)
-    name = _camel(row.__module__.rpartition(".")[2]) * ambiguous + row.__name__
+    name = (_camel(row.__module__.rpartition(".")[2]) if ambiguous else "") + row.__name__
     return _model(f"{name}Page", total=int, rows=list[row], next=Next)  # type: ignore[valid-type]
 
 

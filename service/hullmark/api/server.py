@@ -8,7 +8,7 @@ from types import FrameType
 
 import uvicorn
 
-from hullmark.api.access import is_loopback
+from hullmark.api.guards.access import is_loopback
 from hullmark.api.service import Service
 from hullmark.settings import Settings
 from hullmark.store import keys

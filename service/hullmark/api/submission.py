@@ -3,10 +3,10 @@
 from anyio import to_thread
 
 from hullmark import logs
-from hullmark.api import intake
-from hullmark.api.problems import Problem, retry_after
+from hullmark.api.guards.problems import Problem, retry_after
 from hullmark.api.service import Service
 from hullmark.errors import Fault, Refusal
+from hullmark.intake import storable
 from hullmark.jobs.queue import KeyTaken, NoSuchDataset, Plan, QueueFull, Submission
 from hullmark.store import datasets
 from hullmark.store.jobs import Job
@@ -17,7 +17,7 @@ async def submit(
 ) -> tuple[Job, bool]:
     """`body` is that of `POST /v1/jobs`. Returns the job, and whether a retry found it."""
     keyed = idempotency_key is not None
-    read = await service.offload(intake.read_job, body, service.limits, keyed, size=len(body))
+    read = await service.offload(storable.read_job, body, service.limits, keyed, size=len(body))
     try:
         plan = read.plan or await _plan_stored(service, workspace, read)
         request_id = logs.current().get("request_id")
@@ -42,13 +42,13 @@ async def submit(
     return job, replayed
 
 
-async def _plan_stored(service: Service, workspace: str, read: intake.ReadJob) -> Plan:
+async def _plan_stored(service: Service, workspace: str, read: storable.ReadJob) -> Plan:
     packed = await service.read(datasets.load, workspace, str(read.dataset))
     if packed is None:
         raise NoSuchDataset
     size = len(packed.content)
     return await service.offload(
-        intake.plan_stored, read.options, packed, service.limits, size=size
+        storable.plan_stored, read.options, packed, service.limits, size=size
     )
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import sqlalchemy as sa
 
-from hullmark.store import bell
+from hullmark.store import pubsub
 from hullmark.store.jobs import ENDED_TOPIC
 
 MAX_WAIT_SECONDS = 60
@@ -29,7 +29,7 @@ class Waiting:
 
     def start(self, url: sa.URL) -> None:
         loop = asyncio.get_running_loop()
-        bell.listen(
+        pubsub.listen(
             url, ENDED_TOPIC, lambda job: loop.call_soon_threadsafe(self._wake, job), self._stopped
         )
 

@@ -1,1 +1,1 @@
-"""CSV, Excel and Parquet, in and out."""
+"""Tables as files, in and out."""

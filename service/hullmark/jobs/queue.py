@@ -12,7 +12,7 @@ from dbos import (
     WorkflowSerializationFormat,
 )
 
-from hullmark.store import bell, datasets, jobs, tasks
+from hullmark.store import datasets, jobs, pubsub, tasks
 from hullmark.store.database import Database, lock
 from hullmark.store.datasets import PackedDataset
 from hullmark.store.ids import new_id
@@ -114,7 +114,7 @@ class Queue:
                 "priority": job.priority,
             }
             self._client.enqueue_in_transaction(connection, options, job.id, task.part, job.lane)
-        bell.ring(connection, QUEUED_TOPIC, job.lane)
+        pubsub.publish(connection, QUEUED_TOPIC, job.lane)
 
     def register_lanes(self, poll_seconds: float) -> None:
         """Each workspace is a partition, and DBOS picks among partitions at random."""

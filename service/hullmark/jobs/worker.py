@@ -16,17 +16,17 @@ from dbos import error as dbos_error
 from hullmark import logs
 from hullmark.jobs import queue
 from hullmark.jobs.child import Child, follow_parent
+from hullmark.jobs.maintenance import Maintenance
 from hullmark.jobs.runner import Runner
-from hullmark.jobs.upkeep import Upkeep
 from hullmark.settings import Settings
-from hullmark.store import bell, tasks, workers
+from hullmark.store import pubsub, tasks, workers
 from hullmark.store.database import Database, StorageUnavailable
 from hullmark.store.tasks import Task
 
 log = logging.getLogger("hullmark.jobs.worker")
 
 _SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
-# The bell and the upkeep wake the lanes, so DBOS need hardly poll.
+# Messages and maintenance wake the lanes, so DBOS need hardly poll.
 _POLL_SECONDS = 10.0
 _PAUSE_AFTER_A_TASK, _PAUSE_AFTER_A_LOOK, _LONGEST_PAUSE = 0.008, 0.05, 0.5
 
@@ -101,21 +101,21 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
         solver = Child(f"solver-{name}", _SOLVER_MODULES, niceness[name])
         _lanes[name] = Lane(name, Runner(database, sender, solver, settings.max_job_seconds))
     _lanes[queue.QUICK].runner.solver.start()
-    upkeep = Upkeep(database, settings, worker_id)
-    upkeep.beat()
+    maintenance = Maintenance(database, settings, worker_id)
+    maintenance.beat()
     sender.register_lanes(_POLL_SECONDS)
     _launch_dbos(database, worker_id)
-    upkeep.start()
-    bell.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
+    maintenance.start()
+    pubsub.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
     for lane in _lanes.values():
         threading.Thread(target=lane.keep_following_up, name=lane.name, daemon=True).start()
         lane.look()
     gc.freeze()
     log.info("Worker %s is ready", worker_id)
     stop.wait()
-    upkeep.drain()
+    maintenance.drain()
     _drain(settings.drain_seconds)
-    upkeep.stop()
+    maintenance.stop()
     _hand_back(database, worker_id)
 
 

@@ -4,15 +4,17 @@ import base64
 import hashlib
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from hullmark.report import markup, messages, numbers, wording
 
+_loader = ChoiceLoader(
+    [PackageLoader("hullmark.report"), PackageLoader("hullmark", "web/templates")]
+)
 _templates = Environment(
-    loader=PackageLoader("hullmark.report"),
+    loader=_loader,
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
@@ -47,7 +49,7 @@ def render(template: str, styles: str, script: str = "", /, **context: object) -
 
 @cache
 def _asset(name: str) -> Markup:
-    return Markup((files("hullmark.report") / "templates" / name).read_text("utf-8"))
+    return Markup(_loader.get_source(_templates, name)[0])
 
 
 def _digest(source: str) -> str:

@@ -14,7 +14,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from hullmark.logs import without_secrets
-from hullmark.store import bell
+from hullmark.store import pubsub
 
 _SQLITE_WAIT_SECONDS = 30
 _SQLITE_AWAY = {
@@ -73,19 +73,19 @@ class Database:
 
     @contextmanager
     def write(self) -> Iterator[sa.Connection]:
-        """One transaction. What was rung on the bell inside it is heard once it commits."""
+        """One transaction. What was published inside it is heard once it commits."""
         try:
             with self._turn(), storage_errors(), self.engine.begin() as connection:
                 if self.is_sqlite:
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
-                messages = bell.collect(connection)
+                messages = pubsub.collect(connection)
                 yield connection
         except StorageFull:
             if self.is_sqlite:  # Reusing the log's space leaves room to fail or delete a job.
                 with suppress(StorageUnavailable), self.read() as connection:
                     connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
             raise
-        bell.deliver(self.url, messages)
+        pubsub.deliver(self.url, messages)
 
     def close(self) -> None:
         self.engine.dispose()

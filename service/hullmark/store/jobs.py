@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from hullmark.store import bell, datasets, statistics, tables
+from hullmark.store import datasets, pubsub, statistics, tables
 from hullmark.store.database import now
 from hullmark.store.ids import new_id
 from hullmark.store.tables import jobs, tasks
@@ -116,7 +116,7 @@ def end(connection: sa.Connection, /, job_id: str, status: JobStatus, **columns:
     seconds = (row.finished_at - (row.started_at or row.finished_at)).total_seconds()
     code = columns["error"]["code"] if "error" in columns else ""
     statistics.tally(connection, row.method, status, code, seconds)
-    bell.ring(connection, ENDED_TOPIC, job_id)
+    pubsub.publish(connection, ENDED_TOPIC, job_id)
     return True
 
 

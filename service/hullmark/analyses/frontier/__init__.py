@@ -1,0 +1,1 @@
+"""Methods that score units by how they turn inputs into outputs."""

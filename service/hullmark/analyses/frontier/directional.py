@@ -1,0 +1,119 @@
+"""`directional`: how far a unit can cut inputs and raise outputs at once. Takes negative values."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.method import Method
+from hullmark.analyses.options import DataOptions
+from hullmark.analyses.results import ScoreRow, ScoreSummary
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, flagged, select, with_variables
+from hullmark.arrays import Floats
+from hullmark.errors import Fault, refuse
+from hullmark.limits import Limits
+from hullmark.numerics.nonradial import directional
+from hullmark.numerics.technology import Returns, Technology
+
+
+class DirectionalOptions(DataOptions):
+    """The directional distance function."""
+
+    method: Literal["directional"]
+    returns_to_scale: Returns = Field("crs", description="With `range`, the default is vrs.")
+    orientation: Literal["none", "input", "output"] = Field(
+        "none", description="Move both sides, or only one."
+    )
+    direction: Literal["observed", "mean", "range"] = Field(
+        "observed", description="A unit's own values, the means, or its distance from the best."
+    )
+
+
+class DirectionalScore(ScoreRow):
+    """1 on the frontier, and lower the further a unit must move to reach it."""
+
+    beta: float | None = Field(description="The steps along the direction to the frontier.")
+
+
+def prepare(options: DirectionalOptions, dataset: Dataset, _: Limits) -> DirectionalOptions:
+    options = with_variables(options, dataset)
+    if options.direction == "range" and "returns_to_scale" not in options.model_fields_set:
+        options.returns_to_scale = "vrs"
+    refuse(_data_faults(options, select(options, dataset)))
+    return options
+
+
+def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]:
+    if options.returns_to_scale != "vrs":
+        if options.direction == "range" and options.orientation != "none":
+            message = (
+                "With one side moving, the range direction gives the unit that is best on that "
+                "side a score of 1 whatever its size. Use vrs, or the orientation 'none'."
+            )
+            yield Fault("/analysis/returns_to_scale", message)
+        yield from production.production_faults(sample, options.returns_to_scale, "input")
+    elif options.direction == "observed":
+        yield from production.negative_faults(sample, _moving(options, sample))
+        yield from production.no_input_faults(sample, sample.inputs)
+    elif options.direction == "mean":
+        for part in sample.frontiers(options):
+            moving = _moving(options, part)
+            values = part.columns(moving)
+            sunk = flagged(moving, values.mean(axis=0) < 1e-9 * np.abs(values).mean(axis=0))
+            yield from production.negative_faults(part, sunk)
+
+
+def _moving(options: DirectionalOptions, sample: Sample) -> list[str]:
+    sides = {"none": sample.names, "input": sample.inputs, "output": sample.outputs}
+    return sides[options.orientation]
+
+
+def _direction(options: DirectionalOptions, sample: Sample) -> Floats:
+    """The range direction is Portela, Thanassoulis and Simpson's (2004)."""
+    x, y, values = sample.x, sample.y, sample.values
+    steps = {
+        "observed": values,
+        "mean": np.broadcast_to(values.mean(axis=0), values.shape),
+        "range": np.hstack([x - x.min(axis=0), y.max(axis=0) - y]),
+    }
+    return np.where(np.isin(sample.names, _moving(options, sample)), steps[options.direction], 0.0)
+
+
+def run(options: DirectionalOptions, _: Dataset, run: Run) -> ScoreSummary:
+    returns, observed = options.returns_to_scale, options.direction == "observed"
+    capped = (observed and options.orientation != "output") or (
+        options.direction == "range" and returns == "vrs"
+    )
+    for sample in production.frontier_samples(options, run, returns):
+        direction = _direction(options, sample)
+        found = directional(Technology(sample.x, sample.y, returns), direction, run.solver)
+        # A unit with no output to scale has no direction; that does not make it efficient.
+        barren = ~direction.any(axis=1) & observed
+        beta = np.where(barren, np.nan, found.value)
+        score = np.maximum(1 - beta, 0.0) if capped else 1 / (1 + beta)
+        production.warn_of_no_output(run, sample.rows[barren])
+        status = production.statuses(run, sample.rows, found.status)
+        run.add("scores", sample.rows, score=np.where(barren, 0.0, score), status=status, beta=beta)
+        add_benchmarks(run, sample, found.projection)
+    return ScoreSummary(**run.overview())
+
+
+METHOD = Method(
+    title="Directional distance",
+    answers="How far could each unit cut inputs and raise outputs together, losses included?",
+    options=DirectionalOptions,
+    summary=ScoreSummary,
+    tables={"scores": DirectionalScore, "peers": PeerRow, "targets": TargetRow},
+    prepare=prepare,
+    run=run,
+    example={
+        "dataset": insurers(expenses="input", premiums="output", result="output"),
+        "analysis": {"method": "directional", "direction": "range", "returns_to_scale": "vrs"},
+    },
+)

@@ -1,0 +1,1 @@
+"""What the frontier methods share."""

@@ -1,0 +1,70 @@
+"""The `peers` and `targets` tables, which tell a unit whom to copy and what to change."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.frontier.helpers.production import warn_unverified
+from hullmark.analyses.results import UnitRow
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, add_by_variable
+from hullmark.arrays import Ints
+from hullmark.numerics.slacks import Projection
+from hullmark.solver.programs import Answers
+
+
+class PeerRow(UnitRow):
+    """One of the units whose mix is this unit's benchmark."""
+
+    peer: str
+    peer_period: str | None
+    intensity: float = Field(description="λ: how much of the peer the mix holds.")
+
+
+class TargetRow(UnitRow):
+    """What one variable of a unit would be on the frontier."""
+
+    variable: str
+    actual: float
+    target: float
+    slack: float = Field(description="The improvement beyond the proportional or directional one.")
+
+
+def add_benchmarks(
+    run: Run,
+    sample: Sample,
+    projection: Projection,
+    tables: Collection[str] = ("peers", "targets"),
+    names: Sequence[str] = (),
+) -> None:
+    """`names` are the projection's variables, where they are not just the sample's."""
+    ok, rows = projection.mix.ok, sample.rows[projection.units]
+    warn_unverified(run, rows, ~ok, "target")
+    if "peers" in tables:
+        _add_peers(run, rows[ok], sample.rows, projection.mix.take(ok))
+    if "targets" in tables:
+        names = names or sample.names
+        add_by_variable(
+            run,
+            "targets",
+            rows[ok],
+            names,
+            actual=sample.columns(names)[projection.units[ok]],
+            target=projection.target[ok],
+            slack=projection.slack[ok],
+        )
+
+
+def _add_peers(run: Run, rows: Ints, reference: Ints, mix: Answers) -> None:
+    """`mix` has an entry for each of the dataset `rows`, and its peers index `reference`."""
+    unit, slot = np.nonzero(mix.intensity > 0)
+    intensity, peers = mix.intensity[unit, slot], reference[mix.peers[unit, slot]]
+    order = np.lexsort((mix.peers[unit, slot], -intensity, unit))
+    run.add(
+        "peers",
+        rows[unit[order]],
+        peer=[run.dataset.ids[row] for row in peers[order]],
+        peer_period=[run.dataset.periods[row] for row in peers[order]],
+        intensity=intensity[order],
+    )

@@ -1,0 +1,208 @@
+"""One unit of a finished `dea` job with other values, as a full rerun would show it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from hullmark.analyses import dataset as data
+from hullmark.analyses.dataset import Dataset, Key
+from hullmark.analyses.frontier import dea
+from hullmark.analyses.frontier.dea import DeaOptions
+from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.rescoring import Finished, merit, new_rank, rescore
+from hullmark.analyses.results import Columns, Notice, Status, as_rows
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.errors import Fault, Refusal, pointer, refuse
+from hullmark.numerics.ranking import TIE
+from hullmark.solver.session import Solver
+
+_MOST_STEPS = 50
+
+
+class WhatIfRequest(Strict):
+    """Give `values`, `target_score`, or both: the target is then sought from the new values."""
+
+    unit: Key = Field(description="A unit of the job's data, or a new id.")
+    period: Key | None = None
+    values: dict[Name, float] = Field({}, description="The changed values; all, for a new unit.")
+    target_score: float | None = Field(None, ge=1e-6, le=1e6, description="A score to reach.")
+
+
+class WhatIf(BaseModel):
+    """The unit as a rerun of the job on the changed data would show it."""
+
+    unit: str
+    period: str | None
+    score: float | None
+    rank: int | None
+    status: Status
+    efficient: bool | None
+    super_score: float | None
+    previous_score: float | None
+    previous_rank: int | None
+    factor: float | None = Field(
+        description="What the inputs, or outputs, were multiplied by to reach `target_score`."
+    )
+    values: dict[str, float]
+    peers: list[PeerRow]
+    targets: list[TargetRow]
+    warnings: list[Notice]
+
+
+def recall(
+    request: WhatIfRequest, scores: Iterable[Columns], peers: Iterable[Columns] | None
+) -> Finished:
+    """Read what is needed of the job's tables. `peers` is read only for a frontier unit."""
+    blocks = list(scores)
+    keys = [key for block in blocks for key in zip(block["unit"], block["period"], strict=True)]
+    score, rank = (
+        np.array([v for b in blocks for v in b[name]], float) for name in ("score", "rank")
+    )
+    rows = {key: row for row, key in enumerate(keys)}
+    wanted = [key for key in keys if key[0] == request.unit and request.period in (None, key[1])]
+    # Only a score between 0 and 1 proves a unit dominated: one with no output may be a peer.
+    if all(0 < score[rows[key]] < 1 - TIE for key in wanted):
+        return Finished(score, rank, np.zeros(0, dtype=np.intp))
+    if peers is None:
+        return Finished(score, rank, None)
+    leaning = [
+        rows[unit, period]
+        for block in peers
+        for unit, period, peer in zip(block["unit"], block["period"], block["peer"], strict=True)
+        if peer == request.unit
+    ]
+    return Finished(score, rank, np.array(leaning, dtype=np.intp))
+
+
+def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: Finished) -> WhatIf:
+    """Raises `Refusal` for values that a rerun could not score."""
+    refuse(_request_faults(request, options, dataset))
+    sample, unit = _changed(request, options, dataset)
+    factor = None
+    if request.target_score is not None:
+        sample, factor = _moved_to(request.target_score, options, sample, unit)
+    run, units = Run(sample.dataset, dea.METHOD.tables, Solver()), np.array([unit])
+    row, scored = sample.rows[unit], rescore(options, sample, units, run, targets=True)
+    add_benchmarks(run, sample, scored.projection)
+    figures = {
+        "score": scored.score[unit],
+        "rank": new_rank(options, sample, unit, merit(sample, units, scored, run)[0], job),
+        "super_score": scored.super_score[unit] if options.super_efficiency else np.nan,
+        "previous_score": np.append(job.score, np.nan)[row],
+        "previous_rank": np.append(job.rank, np.nan)[row],
+    }
+    return WhatIf.model_validate(
+        {
+            "unit": request.unit,
+            "period": sample.dataset.periods[row],
+            "status": dea.statuses(options, run, sample.rows[units], scored.status[units])[0],
+            "efficient": scored.efficient[unit],
+            "factor": factor,
+            "values": dict(zip(sample.names, sample.values[unit].tolist(), strict=True)),
+            "peers": as_rows(run.table("peers")),
+            "targets": as_rows(run.table("targets")),
+            "warnings": run.warnings(),
+            **{name: None if np.isnan(value) else float(value) for name, value in figures.items()},
+        }
+    )
+
+
+def _request_faults(
+    request: WhatIfRequest, options: DeaOptions, dataset: Dataset
+) -> Iterator[Fault]:
+    names = [*(options.inputs or []), *(options.outputs or [])]
+    for name in request.values:
+        if name not in names:
+            message = f"'{name}' is not an input or output of this job. {suggestion(name, names)}"
+            yield Fault(pointer("values", name), message)
+    if not request.values and request.target_score is None:
+        yield Fault("/values", "There is nothing to try. Give 'values', 'target_score' or both.")
+    if (request.target_score or 0) > 1 and not options.super_efficiency:
+        yield Fault("/target_score", "Without super-efficiency no score passes 1. Ask for less.")
+    periods = [period for period in dataset.period_order if period]
+    if request.period is None and len(periods) > 1:
+        yield Fault("/period", f"The data has several periods. {suggestion('', periods)}")
+    elif request.period is not None and request.period not in periods:
+        hint = suggestion(request.period, periods)
+        yield Fault("/period", f"The data has no period '{request.period}'. {hint}")
+
+
+def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> tuple[Sample, int]:
+    """The units that the changed one is compared with, and its place among them."""
+    key = (request.unit, request.period or dataset.period_order[0])
+    keys = list(zip(dataset.ids, dataset.periods, strict=True))
+    row, values, hint = keys.index(key) if key in keys else len(keys), dataset.values, ""
+    if row == len(keys):
+        if not request.values.keys() >= {*(options.inputs or []), *(options.outputs or [])}:
+            hint = f" The unit is new to the data. {suggestion(request.unit, set(dataset.ids))}"
+        values = np.vstack([values, np.full(values.shape[1], np.nan)])
+        dataset = replace(
+            dataset,
+            ids=[*dataset.ids, key[0]],
+            periods=[*dataset.periods, key[1]],
+            groups=[*dataset.groups, None],
+        )
+    dataset = replace(dataset, values=values.copy())
+    for name, value in request.values.items():
+        dataset.values[row, dataset.position[name]] = value
+    _check_unit(options, dataset, row, hint)
+    samples = select(options, dataset).frontiers(options)
+    sample = next(sample for sample in samples if row in sample.rows)
+    return sample, int(np.flatnonzero(sample.rows == row)[0])
+
+
+def _check_unit(options: DeaOptions, dataset: Dataset, row: int, hint: str) -> None:
+    """The checks of a new job, on this one unit, pointing into the what-if request."""
+    one = slice(row, row + 1)
+    alone = Dataset(
+        None, dataset.variables, dataset.ids[one], dataset.periods[one], [None], dataset.values[one]
+    )
+    sample = Sample(
+        alone, np.array([0]), sorted(options.inputs or []), sorted(options.outputs or [])
+    )
+    try:
+        refuse(
+            sample.cell_faults(np.isnan(sample.values), sample.names, f"is missing. Give it.{hint}")
+        )
+        refuse(data.faults(alone, "/dataset"))
+        dea.check_data(options, sample)
+    except Refusal as refusal:
+        inner = (fault.pointer.partition("/dataset/units/0")[2] for fault in refusal.faults)
+        moved = zip(inner, refusal.faults, strict=True)
+        raise Refusal(Fault(at or "/values", fault.message) for at, fault in moved) from None
+
+
+def _moved_to(
+    target: float, options: DeaOptions, sample: Sample, unit: int
+) -> tuple[Sample, float]:
+    """The sample with the unit's inputs, or outputs, scaled to give this score; and the factor.
+
+    Its score against the other units is proportional to the scaling, so one step reaches the
+    target. Only shares restricted beside non-discretionary variables take more.
+    """
+    beyond, factor = options.model_copy(update={"super_efficiency": True}), 1.0
+    columns = [sample.dataset.position[name] for name in dea.scaled_variables(options, sample)]
+    for _ in range(_MOST_STEPS):
+        run = Run(sample.dataset, dea.METHOD.tables, Solver())
+        scored = rescore(beyond, sample, np.array([unit]), run, targets=False)
+        score = scored.super_score[unit]
+        if abs((scored.score[unit] if target == 1 else score) - target) <= TIE / 100 * target:
+            return sample, factor
+        if not score > 0:
+            break
+        step = score / target if options.orientation == "input" else target / score
+        values = sample.dataset.values.copy()
+        values[sample.rows[unit], columns] *= step
+        sample, factor = (
+            replace(sample, dataset=replace(sample.dataset, values=values)),
+            factor * step,
+        )
+    message = (
+        f"No proportional change in its {options.orientation}s gives this unit that score: it "
+        "produces nothing, or no mix of other units compares with it. Try 'values' instead."
+    )
+    raise Refusal([Fault("/target_score", message)])

@@ -1,0 +1,121 @@
+"""`metafrontier`: a unit against its own group, and the group against everyone.
+
+O'Donnell, Rao and Battese (2008).
+"""
+
+from collections import defaultdict
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.method import Method
+from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.periods import natural_key
+from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, select
+from hullmark.arrays import Floats, Ints
+from hullmark.errors import Fault, refuse
+from hullmark.limits import Limits
+from hullmark.numerics.radial import ROUNDING
+from hullmark.solver.programs import OK, UNVERIFIED
+
+
+class MetafrontierOptions(RadialOptions):
+    """Radial scores within each unit's `group` and against all groups together."""
+
+    method: Literal["metafrontier"]
+
+
+class MetafrontierScore(ScoreRow):
+    """A unit's score against all groups, which is `group_score` × `technology_gap`."""
+
+    group: str | None
+    group_score: float | None
+    technology_gap: float | None = Field(description="1 where its group's frontier is the best.")
+
+
+class GroupRow(Row):
+    """One group's means."""
+
+    period: str | None
+    group: str
+    units: int
+    mean_score: float | None
+    mean_group_score: float | None
+    mean_technology_gap: float | None
+
+
+def prepare(options: MetafrontierOptions, dataset: Dataset, _: Limits) -> MetafrontierOptions:
+    returns, orientation = options.returns_to_scale, options.orientation
+    options = production.prepare_production(options, dataset, returns, orientation)
+    refuse(
+        Fault(
+            f"/dataset/units/{row}/group", f"Unit {dataset.describe(row)} has no group. Give one."
+        )
+        for row in np.sort(select(options, dataset).rows)
+        if dataset.groups[row] is None
+    )
+    return options
+
+
+def run(options: MetafrontierOptions, dataset: Dataset, run: Run) -> ScoreSummary:
+    returns, orientation = options.returns_to_scale, options.orientation
+    for sample in production.frontier_samples(options, run, returns):
+        overall = production.score_sample(sample, returns, orientation, run).score
+        groups = _groups(sample)
+        if len(groups) == 1:
+            message = "These units are all in one group, so there is no technology gap to find."
+            run.warn("single_group", message, sample.rows)
+        for group, members in groups.items():
+            part = sample.take(members)
+            within = production.score_sample(part, returns, orientation, run).score
+            _add_group(group, part, overall[members], within, sample.period, run)
+    return ScoreSummary(**run.overview())
+
+
+def _groups(sample: Sample) -> dict[str, Ints]:
+    members = defaultdict(list)
+    for index, row in enumerate(sample.rows):
+        members[str(sample.dataset.groups[row])].append(index)
+    return {group: np.array(members[group]) for group in sorted(members, key=natural_key)}
+
+
+def _add_group(
+    group: str, part: Sample, overall: Floats, within: Floats, period: str | None, run: Run
+) -> None:
+    if len(part) < 3 * len(part.names):
+        message = (
+            "These units' groups have fewer than three units for each variable. That inflates "
+            "their group scores and widens their gaps."
+        )
+        run.warn("small_group", message, part.rows)
+    score = np.where(overall >= within * (1 - ROUNDING), within, overall)
+    score[np.isnan(within)] = np.nan
+    gap = score / np.where(within > 0, within, np.nan)
+    production.warn_of_no_output(run, part.rows[score == 0])
+    status = production.statuses(run, part.rows, np.where(np.isnan(score), UNVERIFIED, OK))
+    figures = {"score": score, "group_score": within, "technology_gap": gap}
+    run.add("scores", part.rows, status=status, group=group, **figures)
+    means = {f"mean_{name}": _mean(values) for name, values in figures.items()}
+    run.add("groups", period=period, group=group, units=len(part), **means)
+
+
+def _mean(values: Floats) -> float | None:
+    return None if np.isnan(values).all() else float(np.nanmean(values))
+
+
+METHOD = Method(
+    title="Metafrontier",
+    answers="Is a unit behind its own kind, or is its whole group behind the others?",
+    options=MetafrontierOptions,
+    summary=ScoreSummary,
+    tables={"scores": MetafrontierScore, "groups": GroupRow},
+    prepare=prepare,
+    run=run,
+    example={"dataset": insurers(), "analysis": {"method": "metafrontier"}},
+)

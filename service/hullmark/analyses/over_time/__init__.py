@@ -1,0 +1,1 @@
+"""Methods that follow units from period to period."""

@@ -1,0 +1,156 @@
+"""`malmquist`: each unit's productivity change from one period to the next, and its sources."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.method import Method
+from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, select
+from hullmark.arrays import Floats, Ints
+from hullmark.limits import Limits
+from hullmark.numerics.malmquist import Scores, adjacent_index
+from hullmark.numerics.radial import Radial
+
+
+class MalmquistOptions(RadialOptions):
+    """The Malmquist productivity index."""
+
+    method: Literal["malmquist"]
+    frontier: Literal["period"] = "period"
+    returns_to_scale: Literal["crs", "vrs"] = Field(
+        "crs", description="The frontiers of the index. Only crs has a scale change to split off."
+    )
+    reference: Literal["adjacent", "global"] = Field(
+        "adjacent", description="The two periods' frontiers, or one over all periods."
+    )
+
+
+class MalmquistScore(ScoreRow):
+    """A unit's productivity in `period` over that in `from_period`. Above 1 is growth."""
+
+    from_period: str
+    technical_change: float | None = Field(description="The frontier's own movement.")
+    efficiency_change: float | None = Field(description="Catching up: pure change × scale change.")
+    pure_efficiency_change: float | None
+    scale_change: float | None
+
+
+class MalmquistPeriod(Row):
+    """Geometric means over the units that have an index."""
+
+    period: str
+    from_period: str
+    units: int
+    score: float
+    technical_change: float
+    efficiency_change: float
+    pure_efficiency_change: float | None
+    scale_change: float | None
+
+
+@dataclass(frozen=True)
+class Period:
+    sample: Sample
+    result: Radial
+    variable_returns: Radial
+    in_pool: Ints
+    """Where its units stand in the sample of all periods."""
+
+
+def prepare(options: MalmquistOptions, dataset: Dataset, _: Limits) -> MalmquistOptions:
+    production.require_periods(dataset, "malmquist")
+    returns, orientation = options.returns_to_scale, options.orientation
+    return production.prepare_production(options, dataset, returns, orientation)
+
+
+def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> ScoreSummary:
+    whole, returns = select(options, dataset), options.returns_to_scale
+    production.warn_about_period_order(run)
+    production.warn_about_unused_roles(run, whole.names)
+    periods = {s.period: _period(options, s, whole, run) for s in whole.by_period()}
+    pooled = None
+    if options.reference == "global":
+        pooled = production.score_sample(whole, returns, options.orientation, run)
+    for place, (earlier, later) in enumerate(pairwise(dataset.period_order), start=1):
+        unmatched = np.flatnonzero(dataset.period_index == place)
+        if earlier in periods and later in periods:
+            matched = _add_change(periods[earlier], periods[later], pooled, run)
+            unmatched = np.setdiff1d(unmatched, matched)
+        run.add("scores", unmatched, status="excluded", from_period=earlier)
+        if len(unmatched):
+            message = (
+                "These units are absent from the period before, or have missing values or only "
+                "zeros in one of the two, so they have no change to measure there."
+            )
+            run.warn("unmatched_units", message, unmatched)
+    return ScoreSummary(**run.overview())
+
+
+def _period(options: MalmquistOptions, sample: Sample, whole: Sample, run: Run) -> Period:
+    production.warn_about_data(run, sample, "vrs")
+    result = variable = production.score_sample(sample, "vrs", options.orientation, run)
+    if options.returns_to_scale == "crs":
+        result = production.score_sample(sample, "crs", options.orientation, run)
+    return Period(sample, result, variable, np.flatnonzero(np.isin(whole.rows, sample.rows)))
+
+
+def _add_change(before: Period, after: Period, pooled: Radial | None, run: Run) -> Ints:
+    """Adds the units that are in both periods, and returns their rows in the later one."""
+    ids = [[run.dataset.ids[row] for row in one.sample.rows] for one in (before, after)]
+    _, then, now = np.intersect1d(ids[0], ids[1], return_indices=True)
+    if pooled is None:
+        index = adjacent_index(before.result, then, after.result, now, run.solver)
+    else:  # Pastor and Lovell (2005)
+        index = Scores.own(pooled, after.in_pool[now]).over(
+            Scores.own(pooled, before.in_pool[then])
+        )
+    catch_up = Scores.own(after.result, now).over(Scores.own(before.result, then))
+    pure = Scores.own(after.variable_returns, now).over(Scores.own(before.variable_returns, then))
+    changes = {
+        "score": index.score,
+        "technical_change": index.score / catch_up.score,
+        "efficiency_change": catch_up.score,
+        "pure_efficiency_change": pure.score,
+        "scale_change": catch_up.score / pure.score,
+    }
+    rows, since = after.sample.rows[now], before.sample.period
+    reason = (
+        "These units produce nothing in one period, or lie where the other period's frontier does "
+        "not reach. The global reference always reaches them."
+    )
+    status = production.statuses(run, rows, index.status, reason)
+    known = ~np.isnan(index.score)
+    production.warn_unverified(run, rows, known & np.isnan(changes["scale_change"]), "split")
+    run.add("scores", rows, status=status, from_period=since, **changes)
+    if (complete := ~np.isnan(changes["technical_change"])).any():
+        means = {name: _geometric_mean(values[complete]) for name, values in changes.items()}
+        run.add(
+            "periods", period=after.sample.period, from_period=since, units=complete.sum(), **means
+        )
+    return rows
+
+
+def _geometric_mean(values: Floats) -> float:
+    return float(np.exp(np.log(values).mean()))
+
+
+METHOD = Method(
+    title="Malmquist productivity index",
+    answers="Did each unit's productivity grow, and by catching up or with the frontier?",
+    options=MalmquistOptions,
+    summary=ScoreSummary,
+    tables={"scores": MalmquistScore, "periods": MalmquistPeriod},
+    prepare=prepare,
+    run=run,
+    programs=lambda _, dataset: 4 * len(dataset),
+    example={"dataset": insurers((2022, 2023)), "analysis": {"method": "malmquist"}},
+)

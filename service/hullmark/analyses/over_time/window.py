@@ -1,0 +1,102 @@
+"""`window`: radial scores against moving windows of periods (Charnes and others, 1985)."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.method import Method
+from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import select
+from hullmark.errors import Fault, Refusal
+from hullmark.limits import Limits
+from hullmark.solver.programs import OK, UNVERIFIED
+
+
+class WindowOptions(RadialOptions):
+    """Window analysis: each run of `width` periods is pooled into one frontier."""
+
+    method: Literal["window"]
+    frontier: Literal["period"] = "period"
+    width: int = Field(3, ge=1, description="Periods in a window. Default: 3, or all if fewer.")
+
+
+class WindowMean(ScoreRow):
+    """A unit's mean score in one period, over the windows that hold that period."""
+
+    lowest: float | None
+    highest: float | None
+
+
+class WindowScore(UnitRow):
+    """A unit's score in one period, against one window."""
+
+    first_period: str
+    last_period: str
+    score: float | None
+
+
+def prepare(options: WindowOptions, dataset: Dataset, _: Limits) -> WindowOptions:
+    production.require_periods(dataset, "window")
+    periods = len(dataset.period_order)
+    if "width" in options.model_fields_set and options.width > periods:
+        message = f"The dataset has only {periods} periods. Use a width of at most {periods}."
+        raise Refusal([Fault("/analysis/width", message)])
+    returns, orientation = options.returns_to_scale, options.orientation
+    options = production.prepare_production(options, dataset, returns, orientation)
+    options.width = min(options.width, periods)
+    return options
+
+
+def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
+    whole, periods = select(options, dataset, run), dataset.period_order
+    production.warn_about_period_order(run)
+    production.warn_about_unused_roles(run, whole.names)
+    place = dataset.period_index[whole.rows]
+    total, count, highest = np.zeros((3, len(whole)))
+    lowest = np.ones(len(whole))
+    for first in range(len(periods) - options.width + 1):
+        last = first + options.width - 1
+        inside = (first <= place) & (place <= last)
+        if not inside.any():
+            continue
+        sample = whole.take(inside)
+        production.warn_about_data(run, sample, options.returns_to_scale)
+        score = production.score_sample(
+            sample, options.returns_to_scale, options.orientation, run
+        ).score
+        run.add(
+            "windows",
+            sample.rows,
+            first_period=periods[first],
+            last_period=periods[last],
+            score=score,
+        )
+        total[inside] += score
+        count[inside] += 1
+        lowest[inside] = np.minimum(lowest[inside], score)
+        highest[inside] = np.maximum(highest[inside], score)
+    production.warn_of_no_output(run, whole.rows[total == 0])
+    status = production.statuses(run, whole.rows, np.where(np.isnan(total), UNVERIFIED, OK))
+    run.add(
+        "scores", whole.rows, score=total / count, status=status, lowest=lowest, highest=highest
+    )
+    return ScoreSummary(**run.overview())
+
+
+METHOD = Method(
+    title="Window analysis",
+    answers="How does each unit's efficiency move over time, when units are few?",
+    options=WindowOptions,
+    summary=ScoreSummary,
+    tables={"scores": WindowMean, "windows": WindowScore},
+    prepare=prepare,
+    run=run,
+    programs=lambda options, dataset: options.width * len(dataset),
+    example={"dataset": insurers((2022, 2023)), "analysis": {"method": "window", "width": 2}},
+)

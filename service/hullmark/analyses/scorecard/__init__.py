@@ -1,0 +1,1 @@
+"""Methods that rank on a scorecard of indicators."""

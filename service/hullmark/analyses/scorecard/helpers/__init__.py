@@ -1,0 +1,1 @@
+"""What the scorecard methods share."""

@@ -1,0 +1,96 @@
+"""`vikor`: a compromise between a unit's total shortfall and its worst one (Opricovic)."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import BANKS
+from hullmark.analyses.method import Method
+from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample
+from hullmark.analyses.scorecard.helpers import multicriteria
+from hullmark.arrays import Bools, Floats
+from hullmark.numerics.criteria import Regret, compromise, regret, varies
+from hullmark.numerics.ranking import ranks
+
+SWEEP = [step / 10 for step in range(11)]
+
+
+class VikorOptions(multicriteria.CriteriaOptions):
+    """VIKOR. Inputs are costs and outputs are benefits."""
+
+    method: Literal["vikor"]
+    v: float = Field(0.5, ge=0, le=1, description="1 heeds only S, the total; 0 only R, the worst.")
+
+
+class VikorScore(ScoreRow):
+    """A unit's VIKOR measures, in which less is better. `score` is 1 − `q`."""
+
+    s: float | None = Field(description="The sum of its weighted shortfalls from the best.")
+    r: float | None = Field(description="The largest of them.")
+    q: float | None
+    compromise: bool | None = Field(description="It is in its period's compromise set.")
+
+
+class VikorSweep(UnitRow):
+    """A unit's standing at one value of v."""
+
+    v: float
+    q: float
+    rank: int
+    compromise: bool
+
+
+class VikorSummary(ScoreSummary):
+    """`compromise_units` counts the members of every period's compromise set."""
+
+    compromise_units: int
+
+
+def run(options: VikorOptions, dataset: Dataset, run: Run) -> VikorSummary:
+    def scorer(values: Floats, benefit: Bools, weights: Floats) -> Floats:
+        return 1 - regret(values, benefit, weights).q(options.v)
+
+    members = 0
+    for sample, weights in multicriteria.weighted_samples(options, run, scorer):
+        found = regret(sample.values, multicriteria.benefits(sample), weights)
+        for letter, measure in (("S", found.s), ("R", found.r)):
+            if not varies(measure):
+                message = f"All these units have the same {letter}, so it adds nothing to Q."
+                run.warn(f"equal_{letter.lower()}", message, sample.rows)
+        q = found.q(options.v)
+        chosen = _compromises(found, q, sample)
+        members += int(chosen.sum())
+        measures = {"s": found.s, "r": found.r, "q": q}
+        run.add("scores", sample.rows, score=1 - q, status="ok", compromise=chosen, **measures)
+        for v in SWEEP:
+            q = found.q(v)
+            rank, chosen = (
+                ranks(-q, dataset.period_index[sample.rows]),
+                _compromises(found, q, sample),
+            )
+            run.add("v_sweep", sample.rows, v=v, q=q, rank=rank, compromise=chosen)
+    return VikorSummary(**run.overview(), compromise_units=members)
+
+
+def _compromises(found: Regret, q: Floats, sample: Sample) -> Bools:
+    """Like ranks, compromise sets are by period even where the periods are pooled."""
+    starts = np.flatnonzero(np.diff(sample.dataset.period_index[sample.rows])) + 1
+    periods = np.split(np.array([found.s, found.r, q]), starts, axis=1)
+    return np.concatenate([compromise(*period) for period in periods])
+
+
+METHOD = Method(
+    title="VIKOR",
+    answers="Which unit is the best compromise between doing well overall and failing nowhere?",
+    options=VikorOptions,
+    summary=VikorSummary,
+    tables={"scores": VikorScore, "v_sweep": VikorSweep, **multicriteria.TABLES},
+    prepare=multicriteria.prepare,
+    run=run,
+    programs=multicriteria.programs,
+    example={"dataset": BANKS, "analysis": {"method": "vikor", "weights": {"source": "equal"}}},
+)

@@ -1,0 +1,1 @@
+"""Methods that say how far a ranking can be trusted."""

@@ -1,0 +1,123 @@
+"""`bootstrap`: radial scores corrected for the bias of a finite sample, with intervals."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import BANKS
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.method import Method, Split
+from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import select
+from hullmark.analyses.trust.helpers import resampling
+from hullmark.analyses.trust.helpers.resampling import Fit, Resampling
+from hullmark.arrays import Floats
+from hullmark.limits import Limits
+from hullmark.numerics.bootstrap import Estimates
+from hullmark.solver.programs import OK, UNVERIFIED
+
+
+class BootstrapOptions(Resampling, RadialOptions):
+    """Simar and Wilson's smoothed bootstrap of a radial model."""
+
+    method: Literal["bootstrap"]
+    correction: Literal["always", "when_advised"] = Field(
+        "always", description="When `score` is the corrected score and not the original."
+    )
+
+
+class BootstrapScore(ScoreRow):
+    """A unit's score before and after correction."""
+
+    original: float | None
+    corrected: float | None
+    bias: float | None = Field(description="Original less corrected.")
+    std_error: float | None
+    lower: float | None
+    upper: float | None
+    correction_advised: bool | None = Field(description="The bias exceeds the standard error.")
+
+
+class Bandwidth(Row):
+    """The smoothing used for one frontier."""
+
+    period: str | None
+    bandwidth: float | None
+
+
+class BootstrapSummary(ScoreSummary):
+    """`bandwidth` is null where there are several frontiers: see the `bandwidths` table."""
+
+    replications: int
+    bandwidth: float | None
+    mean_bias: float | None
+
+
+def prepare(options: BootstrapOptions, dataset: Dataset, limits: Limits) -> BootstrapOptions:
+    returns, orientation = options.returns_to_scale, options.orientation
+    options = production.prepare_production(options, dataset, returns, orientation)
+    options.settle(len(dataset), limits, "/analysis")
+    return options
+
+
+def part_count(options: BootstrapOptions, dataset: Dataset) -> int:
+    return options.part_count(len(dataset), options.solver)
+
+
+def run_part(options: BootstrapOptions, dataset: Dataset, run: Run, index: int) -> Floats:
+    samples = select(options, dataset).frontiers(options)
+    fits = [resampling.fit(options, sample, run) for sample in samples]
+    replications = options.part(index, part_count(options, dataset))
+    return resampling.distances(fits, options, replications, run)
+
+
+def run(options: BootstrapOptions, _: Dataset, run: Run) -> BootstrapSummary:
+    samples = production.frontier_samples(options, run, options.returns_to_scale)
+    fits = [resampling.fit(options, sample, run) for sample in samples]
+    found = resampling.estimates(fits, options, run)
+    for fit, estimates in zip(fits, found, strict=True):
+        _add_scores(options, fit, estimates, run)
+        run.add("bandwidths", period=fit.sample.period, bandwidth=fit.bandwidth(options))
+    bias = np.concatenate([estimates.bias for estimates in found])
+    return BootstrapSummary(
+        **run.overview(),
+        replications=options.replications,
+        bandwidth=fits[0].bandwidth(options) if len(fits) == 1 else None,
+        mean_bias=None if np.isnan(bias).all() else float(np.nanmean(bias)),
+    )
+
+
+def _add_scores(options: BootstrapOptions, fit: Fit, estimates: Estimates, run: Run) -> None:
+    rows, original = fit.sample.rows, fit.result.score
+    production.warn_of_no_output(run, rows[original == 0])
+    correct = fit.resampled & (estimates.advised | (options.correction == "always"))
+    failed = np.isnan(original) | (fit.resampled & np.isnan(estimates.corrected))
+    advised = estimates.advised.astype(object)
+    advised[np.isnan(estimates.corrected)] = None
+    run.add(
+        "scores",
+        rows,
+        score=np.where(correct | failed, estimates.corrected, original),
+        status=production.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
+        original=original,
+        correction_advised=advised,
+        **vars(estimates),
+    )
+
+
+METHOD = Method(
+    title="Bootstrap",
+    answers="How sure is each score, and how much does the sample's size flatter it?",
+    options=BootstrapOptions,
+    summary=BootstrapSummary,
+    tables={"scores": BootstrapScore, "bandwidths": Bandwidth},
+    prepare=prepare,
+    run=run,
+    programs=lambda options, dataset: (options.replications + 1) * len(dataset),
+    split=Split(part_count, run_part),
+    example={"dataset": BANKS, "analysis": {"method": "bootstrap", "replications": 200, "seed": 1}},
+)

@@ -1,0 +1,1 @@
+"""What stands before every route: access, body limits and problem responses."""

@@ -1,0 +1,69 @@
+"""Storing, listing, reading and deleting datasets."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+
+from hullmark.analyses.dataset import DatasetRequest
+from hullmark.analyses.examples import BANKS
+from hullmark.api import answers
+from hullmark.api.answers import ListQuery, json_response
+from hullmark.api.dependencies import JsonBody
+from hullmark.api.guards.access import Workspace
+from hullmark.api.guards.problems import Problem, documented, not_found
+from hullmark.api.openapi import json_body, with_location
+from hullmark.api.schemas import DatasetList, DatasetSummary, DatasetWithUnits
+from hullmark.api.service import TheService
+from hullmark.intake import storable
+from hullmark.store import datasets
+
+router = APIRouter(tags=["datasets"])
+
+
+@router.post(
+    "/v1/datasets",
+    status_code=201,
+    response_model=DatasetSummary,
+    responses={201: with_location("Stored.")},
+    openapi_extra=json_body(DatasetRequest, {"banks": BANKS}),
+)
+async def create_dataset(body: JsonBody, workspace: Workspace, service: TheService) -> Response:
+    """Store a table of units, for any number of jobs. It cannot be changed afterwards."""
+    packed = await service.offload(storable.read_dataset, body, service.limits, size=len(body))
+    stored = await service.write(datasets.add, workspace, packed)
+    return json_response(stored, 201, {"Location": service.path(f"/v1/datasets/{stored.id}")})
+
+
+@router.get("/v1/datasets", response_model=DatasetList)
+async def list_datasets(
+    query: Annotated[ListQuery, Query()], workspace: Workspace, service: TheService
+) -> Response:
+    """Newest first, without their units."""
+    found = await service.read(datasets.newest, workspace, query.limit + 1, query.cursor)
+    return answers.list_page(found, vars, query, service.path("/v1/datasets"))
+
+
+@router.get("/v1/datasets/{dataset_id}", response_model=DatasetWithUnits)
+async def get_dataset(dataset_id: str, workspace: Workspace, service: TheService) -> Response:
+    """The dataset with all its units."""
+    stored = await service.read(datasets.find, workspace, dataset_id)
+    packed = await service.read(datasets.load, workspace, dataset_id)
+    if stored is None or packed is None:
+        raise not_found("dataset")
+    pieces = answers.dataset_with_units(stored, packed)
+    return StreamingResponse(pieces, media_type="application/json")
+
+
+@router.delete("/v1/datasets/{dataset_id}", status_code=204, responses=documented(409))
+async def delete_dataset(dataset_id: str, workspace: Workspace, service: TheService) -> None:
+    """Refused while any job, finished or not, refers to the dataset."""
+    try:
+        if not await service.write(datasets.delete, workspace, dataset_id):
+            raise not_found("dataset")
+    except datasets.DatasetInUse as use:
+        detail = (
+            f"{use.job_count:,} job(s) use this dataset. Delete them first: "
+            f"GET /v1/jobs?dataset_id={dataset_id} lists them."
+        )
+        raise Problem(409, "dataset_in_use", detail) from None

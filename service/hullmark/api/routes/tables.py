@@ -1,0 +1,73 @@
+"""A result's tables: paged as JSON, or whole as a file."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, ConfigDict, Field
+
+from hullmark.analyses.engine import METHODS
+from hullmark.analyses.results import Columns
+from hullmark.analyses.schema import suggestion
+from hullmark.api import answers
+from hullmark.api.dependencies import FinishedJob
+from hullmark.api.guards.problems import Problem, documented
+from hullmark.api.schemas import TablePage
+from hullmark.api.service import Service, TheService
+from hullmark.errors import Fault, refuse
+from hullmark.files.writing import export
+from hullmark.store import results
+from hullmark.store.jobs import Job
+
+router = APIRouter(tags=["jobs"])
+
+_FILES = {
+    "csv": ("text/csv", export.csv_chunks),
+    "parquet": ("application/vnd.apache.parquet", export.parquet_chunks),
+}
+
+
+class TableQuery(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    format: Literal["json", "csv", "parquet"] = "json"
+    offset: int = Field(0, ge=0, description="JSON only: rows to skip.")
+    limit: int = Field(results.BLOCK_ROWS, ge=1, le=10_000, description="JSON only.")
+
+
+@router.get(
+    "/v1/jobs/{job_id}/tables/{name}",
+    response_model=TablePage,
+    responses={200: {"content": {kind: {} for kind, _ in _FILES.values()}}, **documented(409)},
+)
+async def get_table(
+    job: FinishedJob, name: str, query: Annotated[TableQuery, Query()], service: TheService
+) -> Response:
+    """One of the tables named in the job's `result.tables`."""
+    if name not in job.table_sizes:
+        detail = f"This job has no such table. {suggestion(name[:200], job.table_sizes)}"
+        raise Problem(404, "not_found", detail)
+    if query.format != "json":
+        return _file(service, job, name, query)
+    path = service.path(f"/v1/jobs/{job.id}/tables/{name}")
+    page = await service.read(answers.table_page, job, name, query.offset, query.limit, path)
+    return answers.json_response(page)
+
+
+def blocks_of(service: Service, job: Job, name: str) -> Iterator[Columns]:
+    """A finished job's table, 1,000 rows at a time. It blocks: iterate it in a thread."""
+    return results.blocks(service.database, job.id, name, job.table_sizes[name])
+
+
+def _file(service: Service, job: Job, name: str, query: TableQuery) -> Response:
+    refuse(
+        Fault(f"/query/{paging}", f"A file holds the whole table. Leave out '{paging}'.")
+        for paging in query.model_dump(exclude_defaults=True, exclude={"format"})
+    )
+    media_type, chunks = _FILES[query.format]
+    return StreamingResponse(
+        chunks(METHODS[job.method].tables[name], blocks_of(service, job, name)),
+        media_type=media_type,
+        headers=export.attachment(f"{job.label or job.method} {name}", query.format),
+    )

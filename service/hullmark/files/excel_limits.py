@@ -1,0 +1,3 @@
+"""The most that a sheet of a workbook can hold."""
+
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384

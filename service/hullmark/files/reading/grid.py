@@ -1,0 +1,129 @@
+"""A sheet of cells, addressed as a spreadsheet shows them."""
+
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from typing import Literal
+
+from hullmark.analyses.results import Notice
+from hullmark.errors import Fault, Refusal, pointer
+from hullmark.limits import Limits
+
+# An empty cell is "".
+Cell = str | float | bool | date | time | timedelta
+Format = Literal["csv", "xlsx", "xlsb", "xls", "ods"]
+
+FILE = "/file"
+# Room for what is not data: titles, the header and notes; the unit, period and group.
+MARGIN_ROWS, KEY_COLUMNS = 100, 3
+
+
+@dataclass
+class Grid:
+    """The rows that hold anything, all of one length."""
+
+    format: Format
+    rows: list[list[Cell]]
+    numbers: list[int]
+    """Each row's number in the sheet, from 1."""
+    left: int = 0
+    """How many empty columns precede the first one held."""
+    sheet: str | None = None
+    sheets: list[str] = field(default_factory=list)
+    encoding: str | None = None
+    delimiter: str | None = None
+    field_counts: list[int] | None = None
+    """How many fields each row had in a delimited file."""
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """Cells merged downwards: the column, and the first and last row numbers."""
+    warnings: list[Notice] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.pad()
+
+    def pad(self) -> None:
+        width = max(map(len, self.rows), default=0)
+        for row in self.rows:
+            if len(row) < width:
+                row.extend([""] * (width - len(row)))
+
+    def letter(self, column: int) -> str:
+        return column_letter(self.left + column)
+
+    def cell(self, row: int, column: int) -> str:
+        return f"{self.letter(column)}{self.numbers[row]}"
+
+    def fault(self, row: int, column: int, trouble: str) -> Fault:
+        """`trouble` completes the sentence "Cell B7 …"."""
+        return cell_fault(self.cell(row, column), trouble, self.sheet)
+
+
+def cell_fault(cell: str, trouble: str, sheet: str | None = None) -> Fault:
+    where = f" of sheet '{sheet}'" if sheet else ""
+    return Fault(FILE + pointer(cell), f"Cell {cell}{where} {trouble}")
+
+
+def parameter_fault(name: str, message: str) -> Fault:
+    return Fault(pointer("query", name), message)
+
+
+def unreadable(message: str) -> Refusal:
+    return Refusal([Fault(FILE, message)], "unreadable_file")
+
+
+def damaged() -> Refusal:
+    return unreadable(
+        "The file is damaged, cut short, or not a spreadsheet. Save it again as xlsx or CSV. "
+        "With curl, send it with --data-binary, since --data alters files."
+    )
+
+
+def column_letter(index: int) -> str:
+    more, last = divmod(index, 26)
+    return (column_letter(more - 1) if more else "") + chr(ord("A") + last)
+
+
+def column_index(letters: str) -> int:
+    index = 0
+    for letter in letters.upper():
+        index = index * 26 + ord(letter) - ord("A") + 1
+    return index - 1
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def trimmed(row: list[Cell]) -> list[Cell]:
+    """The row without the blank cells at its end."""
+    end = len(row)
+    while end and is_blank(row[end - 1]):
+        end -= 1
+    return row if end == len(row) else row[:end]
+
+
+def cell_room(limits: Limits) -> int:
+    """The most cells that a sheet may span: the largest dataset, with its keys and margins."""
+    margin = MARGIN_ROWS * (limits.max_variables + KEY_COLUMNS)
+    return limits.max_cells + KEY_COLUMNS * limits.max_rows + margin
+
+
+def over_limit(limits: Limits, limit: str, trouble: str, remedy: str) -> Refusal:
+    """For a file that is refused before its exact size is known."""
+    message = (
+        f"{trouble}, which is over the limit of {getattr(limits, limit):,} "
+        f"{limit.rpartition('_')[2]}. {remedy}, or have the operator raise "
+        f"HULLMARK_{limit.upper()}."
+    )
+    return Refusal([Fault(FILE, message)], "limit_exceeded")
+
+
+def enforce_rows(rows: int, limits: Limits) -> None:
+    if rows > limits.max_rows + MARGIN_ROWS:
+        raise over_limit(limits, "max_rows", f"The file has {rows:,} rows or more", "Send fewer")
+
+
+def enforce_span(cells: int, corner: str, limits: Limits, sheet: str | None = None) -> None:
+    if cells > cell_room(limits):
+        what = f"Sheet '{sheet}'" if sheet else "The file"
+        trouble = f"{what} spans {cells:,} cells or more, as far as {corner}"
+        raise over_limit(limits, "max_cells", trouble, "Delete what is not part of the table")

@@ -1,0 +1,1 @@
+"""From a request or a file to a checked dataset and a plan. It knows no HTTP."""

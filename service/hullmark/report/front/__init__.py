@@ -1,1 +1,0 @@
-"""The front page: its form, and what a filled form asks for."""

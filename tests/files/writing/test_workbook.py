@@ -1,0 +1,47 @@
+import io
+from datetime import UTC, datetime
+
+import openpyxl
+
+from hullmark.analyses.engine import METHODS
+from hullmark.files.writing import workbook
+
+
+def book_of(analysis, tables):
+    result = {"summary": {}, "warnings": [], "provenance": {}}
+    job = workbook.JobRecord({}, datetime(2025, 1, 1, tzinfo=UTC), analysis, result)
+    return openpyxl.load_workbook(io.BytesIO(workbook.workbook(METHODS["dea"], job, tables)))
+
+
+def test_a_table_longer_than_a_sheet_continues_on_the_next(monkeypatch):
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 301)
+    block = {
+        "unit": ["A"] * 700,
+        "period": [None] * 700,
+        "peer": ["B"] * 700,
+        "intensity": list(range(700)),
+    }
+    block = {
+        name: block.get(name, [None] * 700) for name in METHODS["dea"].tables["peers"].model_fields
+    }
+    book = book_of({}, {"peers": [block]})
+    assert book.sheetnames[1:4] == ["peers", "peers 2", "peers 3"]
+    at = list(block).index("intensity")
+    assert [row[at] for sheet in book.worksheets[1:4] for row in list(sheet.values)[1:]] == list(
+        range(700)
+    )
+
+
+def test_nested_settings_are_spelt_out_and_a_long_seed_keeps_its_digits():
+    analysis = {"seed": 2**62 + 1, "inputs": ["a", "b"], "rules": [{"low": 0.5}], "details": []}
+    assert list(book_of(analysis, {})["Settings"].values)[1:] == [
+        ("seed", "4611686018427387905"),
+        ("inputs", "a, b"),
+        ("rules[1].low", 0.5),
+        ("details", None),
+    ]
+
+
+def test_a_row_is_as_tall_as_its_wrapped_text():
+    sheet = book_of({"short": "a", "long": "word " * 30}, {})["Settings"]
+    assert sheet.row_dimensions[3].height >= 3 * 15
