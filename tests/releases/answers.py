@@ -70,12 +70,17 @@ def report(client, job):
 
 
 def what_if(client, job):
-    """The answer, or None where the method has no what-if and says so."""
+    """The answers to two questions, less any that is refused, as most methods do."""
     unit = _last_scored(job) or {"unit": "none", "period": None}
-    question = {"unit": unit["unit"], "period": unit["period"], "target_score": 0.9}
-    response = client.post(f"/v1/jobs/{job['id']}/what-if", json=question)
-    assert response.status_code in (200, 409, 422), response.text
-    return response.json() if response.status_code == 200 else None
+    variable = (job["analysis"].get("inputs") or ["none"])[0]
+    found = {}
+    for field, value in {"target_score": 0.9, "values": {variable: 20}}.items():
+        question = {"unit": unit["unit"], "period": unit["period"], field: value}
+        response = client.post(f"/v1/jobs/{job['id']}/what-if", json=question)
+        assert response.status_code in (200, 409, 422), response.text
+        if response.status_code == 200:
+            found[field] = without_messages(response.json())
+    return found
 
 
 OF_A_RESULT = {
@@ -91,7 +96,12 @@ def outcome(client, job):
     del job["started_at"], job["finished_at"]
     provenance = job["result"]["provenance"]
     job["result"]["provenance"] = {name: provenance[name] for name in ("dataset_sha256", "seed")}
-    return job
+    return job | {"result": without_messages(job["result"])}
+
+
+def without_messages(answer):
+    """A warning that is made anew keeps its code, but may be worded otherwise."""
+    return answer | {"warnings": [{"code": warning["code"]} for warning in answer["warnings"]]}
 
 
 def overview(site, client):

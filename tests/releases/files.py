@@ -12,7 +12,7 @@ import psycopg
 import sqlalchemy as sa
 
 HELD = Path(__file__).parent / "held"
-DATABASE_FILES = {"sqlite": "sqlite.db.xz", "postgres": "postgres.sql.xz"}
+DATABASE_FILES = {"sqlite": "sqlite.xz", "postgres": "postgres.sql.xz"}
 # Commands for psql, and a setting that servers before version 17 refuse.
 _NOT_PORTABLE = re.compile(rb"^(\\(un)?restrict |SET transaction_timeout ).*\n", re.MULTILINE)
 

@@ -76,7 +76,8 @@ class _Schemas:
         forms = list(_forms(new, self._new))
         for name, form in _forms(old, self._old):
             alike = [other for other in forms if name and other[0] == name]
-            alike = alike or [other for other in forms if _covers(other[1], form)]
+            if not alike and not (name and "discriminator" in new):
+                alike = [other for other in forms if _covers(other[1], form)]
             if alike:
                 yield from min((self._in_form(name, form, *other, at) for other in alike), key=len)
             else:

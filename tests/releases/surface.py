@@ -89,7 +89,7 @@ def find(name):
 
 def modules(tree):
     root = tree / "service"
-    paths = (path.relative_to(root).with_suffix("") for path in root.rglob("*.py"))
+    paths = (path.relative_to(root).with_suffix("") for path in root.glob("hullmark/**/*.py"))
     return sorted(".".join(path.parts).removesuffix(".__init__") for path in paths)
 
 

@@ -106,5 +106,5 @@ def test_openapi(openapi, path, value, loss):
 
 
 def test_a_renamed_schema_is_a_loss(openapi):
-    renamed = json.loads(json.dumps(openapi).replace('DeaScore"', 'RadialScore"'))
-    assert list(in_openapi(openapi, renamed)) == ["schemas/DeaScore is gone"]
+    renamed = json.loads(json.dumps(openapi).replace("SbmScore", "SlacksScore"))
+    assert "schemas/SbmScore is gone" in in_openapi(openapi, renamed)

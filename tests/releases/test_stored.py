@@ -45,11 +45,6 @@ def read_jobs(held, reader, labels):
     return {label: reader(held.client, held.answered["jobs"][label]) for label in labels}
 
 
-def without_messages(answer):
-    """A warning that is made anew keeps its code, but may be worded otherwise."""
-    return answer | {"warnings": [{"code": warning["code"]} for warning in answer["warnings"]]}
-
-
 def test_keys_give_the_access_that_they_gave(held):
     assert answers.access(held.server, held.answered["keys"]) == held.answered["access"]
 
@@ -74,8 +69,8 @@ def test_every_result_comes_in_every_form(held, form):
 
 def test_what_if_answers_as_it_did(held):
     old = held.answered["what_if"]
-    new = read_jobs(held, answers.what_if, old)
-    assert_kept({label: without_messages(a) for label, a in old.items() if a}, new, RECOMPUTED)
+    assert all(old[label] for label in old if held.answered["jobs"][label]["method"] == "dea")
+    assert_kept(old, read_jobs(held, answers.what_if, old), RECOMPUTED)
 
 
 def test_a_retry_finds_the_job_that_the_release_took(held):
@@ -85,9 +80,8 @@ def test_a_retry_finds_the_job_that_the_release_took(held):
 
 
 def test_queued_jobs_run_to_the_numbers_of_the_release(held):
-    queued = held.answered["queued"]
-    old = {label: j | {"result": without_messages(j["result"])} for label, j in queued.items()}
-    new = {label: answers.outcome(held.client, job) for label, job in queued.items()}
+    old = held.answered["queued"]
+    new = {label: answers.outcome(held.client, job) for label, job in old.items()}
     assert_kept(old, new, RECOMPUTED)
     cancelled = held.answered["jobs"]["Cancelled"]
     assert_kept(cancelled, answers.document(held.client, cancelled))
