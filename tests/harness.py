@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import socket
+import ssl
 import subprocess
 import sys
 import time
@@ -17,15 +18,18 @@ import sqlalchemy as sa
 
 POSTGRES_URL = os.environ.get("HULLMARK_TEST_POSTGRES_URL")
 COMMAND = [sys.executable, "-P", "-m", "hullmark"]
+# The servers speak plain HTTP, and httpx would load every certificate for each new client.
+_NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def wait_until(condition, seconds=60, what=None):
     """The first true value of `condition()`. The deadline only keeps a fault from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what or condition}")
-        time.sleep(0.08)
+        time.sleep(pause)
+        pause = min(0.1, pause * 1.5)
     return value
 
 
@@ -62,11 +66,12 @@ def new_database(kind, folder, server_url=None):
 class Process:
     """One `hullmark …` command with all that it starts."""
 
-    def __init__(self, command, environment, folder):
+    def __init__(self, command, environment, folder, terminal=None):
+        self._events, self._bytes_read = [], 0
         self.log_path = Path(folder) / f"{uuid.uuid4().hex[:8]}.log"
         with self.log_path.open("w") as log:
             self.popen = subprocess.Popen(
-                command, env=environment, cwd=folder, stdout=log, stderr=log
+                command, env=environment, cwd=folder, stdout=log, stderr=terminal or log
             )
 
     def log(self):
@@ -74,7 +79,12 @@ class Process:
 
     def events(self):
         """The log's complete lines, parsed. Fails on a line that is not JSON."""
-        return [json.loads(line) for line in self.log().split("\n")[:-1]]
+        with self.log_path.open("rb") as log:
+            log.seek(self._bytes_read)
+            lines = log.read().split(b"\n")[:-1]
+        self._events += [json.loads(line) for line in lines]
+        self._bytes_read += sum(len(line) + 1 for line in lines)
+        return list(self._events)
 
     def family(self, word=""):
         """This process and its descendants, or those with this word as an argument."""
@@ -121,7 +131,9 @@ class Server(Process):
 
     def new_client(self, key=None):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        return httpx.Client(base_url=self.url, headers=headers, timeout=90, trust_env=False)
+        return httpx.Client(
+            base_url=self.url, headers=headers, timeout=90, trust_env=False, verify=_NO_CERTIFICATES
+        )
 
     def wait_ready(self, workers=0):
         def ready():
@@ -165,8 +177,19 @@ class Site:
         return server.wait_ready(workers) if wait else server
 
     def worker(self, workers=1, **settings):
-        command = [*self.command, "worker", "--workers", str(workers)]
+        return self.start("worker", "--workers", str(workers), **settings)
+
+    def lone_worker(self, **settings):
+        """Cheaper than `worker`: nothing migrates the database for it, and nothing restarts it."""
+        arguments = ["hullmark.jobs.worker", str(os.getpid()), f"lone-{uuid.uuid4().hex[:8]}"]
+        command = [sys.executable, "-P", "-m", *arguments]
         self.processes.append(Process(command, self.environment(**settings), self.folder))
+        return self.processes[-1]
+
+    def start(self, *arguments, terminal=None, **settings):
+        """Start a command. Its standard error goes to its log, or to this terminal."""
+        command = [*self.command, *arguments]
+        self.processes.append(Process(command, self.environment(**settings), self.folder, terminal))
         return self.processes[-1]
 
     def run(self, *arguments, **settings):

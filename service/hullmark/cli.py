@@ -1,21 +1,25 @@
 """The `hullmark` command. Heavy modules are imported where needed, so that it starts quickly."""
 
+import gc
 import json
+import os
 import re
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import Annotated, Any, NoReturn
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
-from pydantic import ValidationError
 
 from hullmark import __version__, logs
-from hullmark.jobs.supervisor import Supervisor, usable_cores
-from hullmark.settings import Settings
-from hullmark.store import keys
-from hullmark.store.database import Database, StorageUnavailable
+
+if TYPE_CHECKING:
+    from hullmark.jobs.supervisor import Supervisor
+    from hullmark.settings import Settings
+    from hullmark.store.database import Database
+    from hullmark.store.keys import Key
 
 app = typer.Typer(
     help=f"Hullmark {__version__}: efficiency scoring as an HTTP service. "
@@ -28,6 +32,24 @@ keys_app = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=T
 app.add_typer(keys_app, name="keys")
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"hullmark {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", help="Print the version.", callback=_print_version, is_eager=True
+        ),
+    ] = False,
+) -> None:
+    """Holds the options that belong to no command."""
+
+
 @app.command()
 def serve(
     host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1.")] = None,
@@ -37,7 +59,8 @@ def serve(
     ] = None,
 ) -> None:
     """Migrate the database, then run the API and the workers."""
-    from hullmark.api import server
+    with _loading():
+        from hullmark.api import server
 
     settings = _settings(host=host, port=port, workers=workers)
     with _migrated(settings) as database:
@@ -45,8 +68,9 @@ def serve(
             listener = server.bind(settings, database)
         except server.CannotListen as reason:
             _stop(str(reason))
-        count = usable_cores() if settings.workers is None else settings.workers
-        with _supervised(database, count, settings) as supervisor:
+        with _supervised(database, settings.workers, settings) as supervisor:
+            with _loading():  # The workers start meanwhile.
+                import_module("hullmark.api.app")
             server.run(listener, settings, database, on_stop=supervisor.ask_to_stop)
 
 
@@ -59,8 +83,7 @@ def worker(
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    count = settings.workers or usable_cores()
-    with _migrated(settings) as database, _supervised(database, count, settings):
+    with _migrated(settings) as database, _supervised(database, settings.workers or None, settings):
         stop.wait()
 
 
@@ -74,7 +97,8 @@ def migrate() -> None:
 @app.command()
 def openapi() -> None:
     """Print the OpenAPI document."""
-    from hullmark.api.app import create_app
+    with _loading():
+        from hullmark.api.app import create_app
 
     typer.echo(json.dumps(create_app().openapi(), indent=1))
 
@@ -83,11 +107,13 @@ def openapi() -> None:
 def create_key(
     workspace: Annotated[
         str, typer.Option(help="Whose data the key reaches. Data from before any key: default.")
-    ] = keys.DEFAULT_WORKSPACE,
+    ] = "default",
     read_only: Annotated[bool, typer.Option("--read-only", help="It can change nothing.")] = False,
     name: Annotated[str | None, typer.Option(help="Who or what holds it.")] = None,
 ) -> None:
     """Make a key and print it as the last line. From then on every caller needs one."""
+    from hullmark.store import keys
+
     if not re.fullmatch(r"\w[\w.-]{0,63}", workspace):
         _stop("Name the workspace with up to 64 letters, digits, dots, dashes and underscores.")
     with _migrated(_settings()) as database, database.write() as connection:
@@ -99,6 +125,8 @@ def create_key(
 @keys_app.command("list")
 def list_keys() -> None:
     """List the keys, without their secrets."""
+    from hullmark.store import keys
+
     with _migrated(_settings()) as database, database.read() as connection:
         rows = [_key_row(key) for key in keys.list_all(connection)]
     rows.insert(0, ("ID", "WORKSPACE", "ACCESS", "CREATED", "STATE", "NAME"))
@@ -110,19 +138,38 @@ def list_keys() -> None:
 @keys_app.command("revoke")
 def revoke_key(key: Annotated[str, typer.Argument(help="Its id, or the key itself.")]) -> None:
     """Revoke a key. The next request that carries it is refused."""
+    from hullmark.store import keys
+
     with _migrated(_settings()) as database, database.write() as connection:
         if not keys.revoke(connection, key):
             _stop("There is no such key. `hullmark keys list` shows the ids.")
     typer.echo("Revoked.")
 
 
-def _key_row(key: keys.Key) -> tuple[str, ...]:
+def _key_row(key: "Key") -> tuple[str, ...]:
     access = "read-only" if key.read_only else "read-write"
     state = "revoked" if key.revoked_at else "active"
     return key.id, key.workspace, access, f"{key.created_at:%Y-%m-%d}", state, key.name or ""
 
 
-def _settings(**options: Any) -> Settings:
+@contextmanager
+def _loading() -> Iterator[None]:
+    """For heavy imports. They make no garbage worth collecting, and need no threads for BLAS."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _settings(**options: Any) -> "Settings":
+    with _loading():
+        from pydantic import ValidationError
+
+        from hullmark.settings import Settings
+
     try:
         settings = Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as invalid:
@@ -136,8 +183,10 @@ def _settings(**options: Any) -> Settings:
 
 
 @contextmanager
-def _migrated(settings: Settings) -> Iterator[Database]:
-    from hullmark.store import migrate as schema
+def _migrated(settings: "Settings") -> Iterator["Database"]:
+    with _loading():
+        from hullmark.store import migrate as schema
+        from hullmark.store.database import Database, StorageUnavailable
 
     with closing(Database(settings.url)) as database:
         try:
@@ -153,7 +202,12 @@ def _migrated(settings: Settings) -> Iterator[Database]:
 
 
 @contextmanager
-def _supervised(database: Database, count: int, settings: Settings) -> Iterator[Supervisor]:
+def _supervised(
+    database: "Database", count: int | None, settings: "Settings"
+) -> Iterator["Supervisor"]:
+    from hullmark.jobs.supervisor import Supervisor, usable_cores
+
+    count = usable_cores() if count is None else count
     supervisor = Supervisor(database, count, settings.drain_seconds)
     supervisor.start()
     try:

@@ -1,8 +1,12 @@
-"""One JSON object a line on standard error, carrying the ids of the request and job in hand."""
+"""The log on standard error, with the ids of the request and job in hand.
+
+A terminal gets lines for people. Anything else gets one JSON object a line.
+"""
 
 import json
 import logging
 import re
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +16,14 @@ from typing import Any
 
 _context: ContextVar[dict[str, Any] | None] = ContextVar("log_context", default=None)
 _SECRETS = re.compile(r"hm_[\w-]{30,}|(?<=://)[^/\s@]*:[^\s@]*(?=@)|(?<=password=)[^\s&]+")
+_SHOWN_TO_PEOPLE: tuple[str, ...] = ("code", "method", "job_id", "part", "workspace")
 
 
 def configure(level: str) -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(_JsonFormatter())
+    # Workers and solvers inherit standard error, so all processes choose alike.
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    handler.setFormatter(_TerminalFormatter() if on_terminal else _JsonFormatter())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
     logging.getLogger("hullmark").setLevel(level.upper())
@@ -65,6 +72,33 @@ class _JsonFormatter(logging.Formatter):
             if value is not None
         }
         return json.dumps(line, default=str)
+
+
+class _TerminalFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        fields, message = current(), record.getMessage()
+        shown = _SHOWN_TO_PEOPLE
+        if record.levelno >= logging.WARNING:
+            message = f"{record.levelname.capitalize()}: {message}"
+            shown += ("request_id",)
+        if "milliseconds" in fields:
+            message += f": {fields.get('status') or 'no answer'} in {fields['milliseconds']:.0f} ms"
+        details = [
+            f"{name.removesuffix('_id')} {fields[name]}"
+            for name in shown
+            if fields.get(name) is not None
+        ]
+        if details:
+            message += f"  ({', '.join(details)})"
+        lines = f"{self.formatTime(record, '%H:%M:%S')}  {message}".splitlines()
+        if record.exc_info and record.exc_info[1]:
+            lines += _trace(record.exc_info[1])
+        return "\n          ".join(_printable(without_secrets(line)) for line in lines)
+
+
+def _printable(text: str) -> str:
+    """Control characters are spelled out, or the terminal would obey them."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
 def _trace(error: BaseException) -> list[str]:

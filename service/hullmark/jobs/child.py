@@ -174,11 +174,13 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
     logs.configure(level)
     with suppress(OSError):  # If memory runs out, let the kernel pick this process.
         Path("/proc/self/oom_score_adj").write_text("1000")
+    gc.disable()
     for module in preload.split(","):
         import_module(module)
     # Calls build large tables that hold no cycles; looking for some would take a quarter longer.
     gc.freeze()
     gc.set_threshold(100_000)
+    gc.enable()
     os.nice(int(niceness))
     _parent = Connection(int(fd))
     with suppress(EOFError, ConnectionError):

@@ -10,6 +10,9 @@ import time
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
+if __name__ == "__main__":
+    gc.disable()  # Until `main`: imports make no garbage worth collecting.
+
 from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowSerializationFormat
 from dbos import error as dbos_error
 
@@ -165,6 +168,8 @@ def _hand_back(database: Database, worker_id: str) -> None:
 
 
 def main(parent_pid: str, worker_id: str) -> None:
+    gc.freeze()
+    gc.enable()
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
