@@ -1,13 +1,24 @@
 """Fixtures that start a real service. Those that name no database run once on each."""
 
+from collections import Counter
 from contextlib import ExitStack
 
 import pytest
 
+from hullmark.store import tables
 from tests.harness import POSTGRES_URL, Site, new_database
+from tests.jobs.work import queue_table
 
 # Tests that run side by side would starve a solver that gives way to them.
 SETTINGS = {"niceness": 0}
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Each reason for skipping once, with its count. `-rs` lists the places too."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    for reason, count in reasons.most_common():
+        terminalreporter.write_line(f"{count} skipped: {reason}", yellow=True)
 
 
 def _checked(kind):
@@ -21,16 +32,16 @@ def running_sites(tmp_path_factory):
     """Gives a site with one `serve`. It starts on first use and lasts the session."""
     sites = {}
 
-    def site_of(kind, keyed):
-        if (kind, keyed) not in sites:
+    def site_of(kind, keyed, workers=1):
+        if (kind, keyed, workers) not in sites:
             folder = tmp_path_factory.mktemp(kind)
             url = stack.enter_context(new_database(_checked(kind), folder))
             site = stack.enter_context(Site(url, folder, **SETTINGS))
-            site.server = site.serve()
+            site.server = site.serve(workers)
             if keyed:
                 site.new_key()
-            sites[kind, keyed] = site
-        return sites[kind, keyed]
+            sites[kind, keyed, workers] = site
+        return sites[kind, keyed, workers]
 
     with ExitStack() as stack:
         yield site_of
@@ -73,6 +84,32 @@ def sqlite_client(running_sites):
 def open_server(running_sites):
     """A shared service on SQLite with no keys, as `make run` gives. It has `url` and `client`."""
     return running_sites("sqlite", keyed=False).server
+
+
+def _empty(site):
+    """Delete all but the keys."""
+    with site.database() as database, database.write() as connection:
+        for table in reversed(tables.metadata.sorted_tables):
+            if table is not tables.api_keys:
+                connection.execute(table.delete())
+        connection.exec_driver_sql(f"DELETE FROM {queue_table(site)}")
+
+
+@pytest.fixture
+def idle_site(running_sites, database_kind):
+    """A shared API with no worker, on an emptied database: cheaper than `site.serve(workers=0)`.
+
+    It has `server` and `client`. What the test starts on it, as with `lone_worker`, ends with
+    the test. Leave the server and the schema as they are.
+    """
+    shared = running_sites(database_kind, keyed=True, workers=0)
+    _empty(shared)
+    with (
+        Site(shared.database_url, shared.folder, **SETTINGS) as site,
+        shared.server.new_client(shared.new_key()) as client,
+    ):
+        site.server, site.client = shared.server, client
+        yield site
 
 
 @pytest.fixture

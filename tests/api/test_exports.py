@@ -89,7 +89,7 @@ def test_tables_can_be_chosen_and_long_ones_are_whole(sqlite_client):
     assert "Did you mean 'scores'?" in response.json()["detail"]
 
 
-def test_a_job_without_a_result_has_no_workbook(sqlite_site):
-    client = sqlite_site.serve(workers=0).client
+def test_a_job_without_a_result_has_no_workbook(idle_site):
+    client = idle_site.client
     job = submit(client, dataset_from_arrays(*synthetic(4)))
     assert client.get(f"/v1/jobs/{job['id']}/workbook").status_code == 409

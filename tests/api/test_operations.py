@@ -21,16 +21,18 @@ def metrics(client):
     }
 
 
-def test_metrics_follow_the_queue(site):
-    client = site.serve(workers=0).client
+def test_metrics_follow_the_queue(idle_site):
+    client = idle_site.client
+    posts = ("hullmark_http_request_seconds_count", "/v1/jobs", "202", "POST")
+    earlier_posts = metrics(client).get(posts, 0)
     kept, dropped = submit(client, BANKS), submit(client, BANKS)
     waiting = metrics(client)
     assert (waiting["hullmark_queue_depth", "quick"], waiting[("hullmark_workers",)]) == (2, 0)
     assert 0 < waiting["hullmark_queue_age_seconds", "quick"] < 600
-    assert waiting["hullmark_http_request_seconds_count", "/v1/jobs", "202", "POST"] == 2
+    assert waiting[posts] == earlier_posts + 2
 
     client.delete(f"/v1/jobs/{dropped['id']}")
-    site.worker()
+    idle_site.lone_worker()
     ended(client, kept)
     done = metrics(client)
     assert (done["hullmark_queue_depth", "quick"], done[("hullmark_workers",)]) == (0, 1)

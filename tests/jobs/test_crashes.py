@@ -1,13 +1,13 @@
 import signal
-import time
-
-import pytest
 
 from hullmark.analyses.examples import BANKS
+from hullmark.settings import Settings
 from tests.harness import ended, is_alive, run_job, submit, wait_until
 from tests.jobs.work import (
     assert_one_right_result,
     logged,
+    only_on_postgres,
+    only_on_sqlite,
     queue_table,
     read,
     submit_endless,
@@ -15,45 +15,45 @@ from tests.jobs.work import (
     wait_for_solving,
 )
 
-only_on_postgres = pytest.mark.parametrize("database_kind", ["postgres"], indirect=True)
 
-
-def test_a_job_outlives_its_solver_and_then_its_worker(site):
-    server = site.serve()
-    job = submit_slow(server.client)
-    wait_for_solving(server.client, job)
+def test_a_job_outlives_its_solver_and_then_its_worker(shared_site, client):
+    server = shared_site.server
+    job = submit_slow(client)
+    wait_for_solving(client, job)
     (first,) = server.solvers("long")
     first.kill()
     wait_until(lambda: logged(server, job, "Task started, try 2"))
     (second,) = server.solvers("long")
     server.workers()[0].kill()
     wait_until(lambda: not is_alive(second), what="the solver to die with its worker")
-    assert_one_right_result(site, ended(server.client, job))
+    assert_one_right_result(shared_site, ended(client, job))
     assert len(logged(server, job, "Task started")) == 3
 
 
-def test_a_job_resumes_within_ten_seconds_of_a_restart(site):
+def test_a_job_resumes_after_a_restart_once_its_worker_has_timed_out(site):
+    assert Settings.model_fields["worker_timeout_seconds"].default <= 8
+    site.settings["worker_timeout_seconds"] = 2
     server = site.serve()
     job = submit_slow(server.client)
     wait_for_solving(server.client, job)
     server.kill()
+    ((lost,),) = site.sql("SELECT id FROM workers")
     restarted = site.serve()
-    ready = time.monotonic()
-    wait_until(lambda: logged(restarted, job, "Task started, try 2"))
-    assert time.monotonic() - ready < 10
     assert_one_right_result(site, ended(restarted.client, job))
+    assert logged(restarted, job, "Task started, try 2")
+    assert f"Requeued 1 task(s) of {lost}" in restarted.log()
 
 
 @only_on_postgres
-def test_a_silent_machines_job_is_taken_over_and_its_late_answer_is_dropped(site):
+def test_a_silent_machines_job_is_taken_over_and_its_late_answer_is_dropped(idle_site):
+    site, client = idle_site, idle_site.client
     site.settings["worker_timeout_seconds"] = 2
-    frozen = site.worker()
-    client = site.serve(workers=0).client
+    frozen = site.lone_worker()
     job = submit_slow(client)
     wait_for_solving(client, job)
     # Only the worker: its solver finishes, and has a result waiting for it when it wakes.
     frozen.workers()[0].send_signal(signal.SIGSTOP)
-    other = site.worker()
+    other = site.lone_worker()
     finished = ended(client, job)
 
     frozen.signal_all(signal.SIGCONT)
@@ -92,23 +92,25 @@ def test_a_solver_that_dies_idle_or_starting_costs_no_job_a_try(shared_site, cli
     assert len(logged(server, job, "Task started")) == 1
 
 
-def test_a_job_whose_queue_entry_broke_is_queued_again(sqlite_site):
-    client = sqlite_site.serve(workers=0).client
+@only_on_sqlite
+def test_a_job_whose_queue_entry_broke_is_queued_again(idle_site):
+    client = idle_site.client
     job = submit(client, BANKS)
-    with sqlite_site.database() as database, database.write() as connection:
-        connection.exec_driver_sql(f"UPDATE {queue_table(sqlite_site)} SET status = 'ERROR'")
-    sqlite_site.worker()
-    assert ended(client, job, 60)["status"] == "succeeded"
+    with idle_site.database() as database, database.write() as connection:
+        connection.exec_driver_sql(f"UPDATE {queue_table(idle_site)} SET status = 'ERROR'")
+    idle_site.lone_worker()
+    assert ended(client, job)["status"] == "succeeded"
 
 
-def test_lost_workers_fail_a_job_only_after_ten_tries(sqlite_site):
-    client = sqlite_site.serve(workers=0).client
+@only_on_sqlite
+def test_lost_workers_fail_a_job_only_after_ten_tries(idle_site):
+    client = idle_site.client
     unlucky, hopeless = submit(client, BANKS), submit(client, BANKS)
-    with sqlite_site.database() as database, database.write() as connection:
+    with idle_site.database() as database, database.write() as connection:
         for job, tries in ((unlucky, 9), (hopeless, 10)):
             connection.exec_driver_sql(
                 "UPDATE tasks SET tries = ? WHERE job_id = ?", (tries, job["id"])
             )
-    sqlite_site.worker()
+    idle_site.lone_worker()
     assert ended(client, unlucky)["status"] == "succeeded"
     assert "10 times" in ended(client, hopeless)["error"]["message"]

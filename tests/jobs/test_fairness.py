@@ -15,12 +15,12 @@ def test_a_small_job_passes_an_hour_of_bootstraps(shared_site, client):
         client.delete(f"/v1/jobs/{job['id']}")
 
 
-def test_a_workspace_is_not_starved_by_anothers_backlog(site):
-    server = site.serve(workers=0)
+def test_a_workspace_is_not_starved_by_anothers_backlog(idle_site):
+    site, server = idle_site, idle_site.server
     greedy, modest = (server.new_client(site.new_key()) for _ in range(2))
     stored = greedy.post("/v1/datasets", json=BANKS).json()["id"]
     backlog = [submit(greedy, stored, details=[]) for _ in range(30)]
     last = submit(modest, BANKS)
-    site.worker()
+    site.lone_worker()
     # Workspaces are drawn at random, so this fails by chance once in 2^30 runs.
     assert ended(modest, last)["started_at"] < ended(greedy, backlog[-1])["started_at"]

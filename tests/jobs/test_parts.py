@@ -9,19 +9,21 @@ DATASET = wide_dataset(100, 1)
 OPTIONS = {"replications": 500, "seed": 7, "solver": "glop"}
 
 
-def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(site):
+def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(idle_site):
+    site, client = idle_site, idle_site.client
     parts = engine.part_count(*prepared(DATASET, "bootstrap", **OPTIONS))
     assert parts > 4
-    server = site.serve(workers=2)
-    job = submit(server.client, DATASET, "bootstrap", **OPTIONS)
-    (first, *_) = wait_until(lambda: logged(server, job, "Part finished"), 120)
-    next(worker for worker in server.workers() if worker.pid == first["pid"]).kill()
-    job = ended(server.client, job)
+    machine = site.worker(workers=2)
+    wait_until(lambda: client.get("/readyz").json()["workers"] == 2, 120)
+    job = submit(client, DATASET, "bootstrap", **OPTIONS)
+    (first, *_) = wait_until(lambda: logged(machine, job, "Part finished"), 120)
+    next(worker for worker in machine.workers() if worker.pid == first["pid"]).kill()
+    job = ended(client, job)
 
     whole = analyse(DATASET, "bootstrap", **OPTIONS)
     assert job["result"]["tables"]["scores"]["rows"] == rows_of(whole)
     assert job["result"]["provenance"]["seed"] == 7
-    starts = [event for event in logged(server, job, "Task started") if "part" in event]
+    starts = [event for event in logged(machine, job, "Task started") if "part" in event]
     tries = Counter(event["part"] for event in starts)
     assert sorted(tries) == list(range(parts))
     assert tries[first["part"]] == 1

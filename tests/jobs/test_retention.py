@@ -3,9 +3,9 @@ from tests.harness import ended, submit, wait_until
 from tests.jobs.work import queue_table
 
 
-def test_a_worker_clears_away_old_jobs_and_spent_queue_entries(site):
-    server = site.serve(retention_days=30)
-    client = server.client
+def test_a_worker_clears_away_old_jobs_and_spent_queue_entries(idle_site):
+    site, client = idle_site, idle_site.client
+    first = site.lone_worker(retention_days=30)
     old, recent = (ended(client, submit(client, BANKS)) for _ in range(2))
     unused = client.post("/v1/datasets", json=BANKS).json()
     with site.database() as database, database.write() as connection:
@@ -16,7 +16,8 @@ def test_a_worker_clears_away_old_jobs_and_spent_queue_entries(site):
         )
     fresh = client.post("/v1/datasets", json=BANKS).json()
 
-    server.workers()[0].terminate()  # Its successor tidies up as it starts.
+    first.terminate()
+    site.lone_worker(retention_days=30)  # It tidies up as it starts.
     wait_until(lambda: client.get(f"/v1/datasets/{unused['id']}").status_code == 404)
     assert site.sql("SELECT DISTINCT job_id FROM scores") == [(recent["id"],)]
     assert site.sql("SELECT id FROM datasets ORDER BY id") == [

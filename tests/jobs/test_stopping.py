@@ -28,22 +28,21 @@ def test_stopping_a_job_stops_the_computation(shared_site, client, how):
         assert (job["status"], job["error"], job["result"]) == ("cancelled", None, None)
     else:
         assert client.delete(f"/v1/jobs/{job['id']}").status_code == 204
-    wait_until(lambda: not is_alive(solver), 5, "the solver to be killed")
+    wait_until(lambda: not is_alive(solver), what="the solver to be killed")
     if how == "cancel":
         assert read(client, job) == job
 
 
-def test_the_time_limit_stops_a_job_whole_or_in_parts(site):
-    server = site.serve(max_job_seconds=1)
-    client = server.client
+def test_the_time_limit_stops_a_job_whole_or_in_parts(idle_site):
+    client, worker = idle_site.client, idle_site.lone_worker(max_job_seconds=1)
     job = submit_endless(client)
-    (solver,) = wait_until(lambda: server.solvers("long"))
+    (solver,) = wait_until(lambda: worker.solvers("long"))
     split = submit(client, wide_dataset(100, 3), "bootstrap", replications=20_000, solver="glop")
     for stopped in (ended(client, job), ended(client, split)):
         assert (stopped["status"], stopped["error"]["code"]) == ("failed", "time_limit")
         assert "HULLMARK_MAX_JOB_SECONDS" in stopped["error"]["message"]
     assert not is_alive(solver)
-    run_job(client, BANKS)
+    run_job(client, BANKS, details=[])  # With weights, a first job loads much of SciPy.
 
 
 def test_sigterm_lets_the_job_in_hand_finish_and_takes_no_other(sqlite_site):
@@ -63,14 +62,14 @@ def test_sigterm_lets_the_job_in_hand_finish_and_takes_no_other(sqlite_site):
     assert site.sql("SELECT status FROM jobs ORDER BY id") == [("succeeded",), ("queued",)]
 
 
-def test_a_job_that_outlasts_the_drain_is_handed_back_at_no_cost(site):
+def test_a_job_that_outlasts_the_drain_is_handed_back_at_no_cost(idle_site):
+    site, client = idle_site, idle_site.client
     site.settings |= {"drain_seconds": 0, "worker_timeout_seconds": 3600}
     leaving = site.worker()
-    client = site.serve(workers=0).client
     job = submit_slow(client)
     wait_for_solving(client, job)
     assert leaving.terminate() == 0
     assert logged(leaving, job, "Task handed back")
-    staying = site.worker()
+    staying = site.lone_worker()
     assert_one_right_result(site, ended(client, job))
     assert logged(staying, job, "Task started, try 1")

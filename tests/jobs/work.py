@@ -2,10 +2,15 @@
 
 from functools import cache
 
+import pytest
+
 from tests.harness import submit, wait_until
 from tests.support import analyse, dataset_from_arrays, rows_of, synthetic
 
 ON_GLOP = {"solver": "glop", "returns_to_scale": "vrs"}
+
+only_on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"], indirect=True)
+only_on_postgres = pytest.mark.parametrize("database_kind", ["postgres"], indirect=True)
 
 
 @cache

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.examples import BANKS
 from tests.harness import ended, run_job, submit
+from tests.jobs.work import only_on_sqlite
 from tests.report.browser import DESKTOP, PHONE, chromium, fits_its_width, watched_page
 from tests.report.making import parse
 from tests.support import dataset_from_arrays
@@ -219,8 +220,10 @@ def test_a_faulty_form_comes_back_with_its_reason_and_stores_nothing(sqlite_clie
     assert sqlite_client.get("/v1/datasets").json()["items"] == []
 
 
-def test_a_failed_job_says_why_and_offers_another_try(sqlite_site):
-    client = sqlite_site.serve(max_job_seconds=0.001).client
+@only_on_sqlite
+def test_a_failed_job_says_why_and_offers_another_try(idle_site):
+    client = idle_site.client
+    idle_site.lone_worker(max_job_seconds=0.001)
     job = ended(client, submit(client, BANKS, "bootstrap", replications=20_000, solver="glop"))
     shown = parse(client.get(f"/jobs/{job['id']}").text)
     assert job["error"]["message"] in shown.one(".faults").text
