@@ -32,6 +32,7 @@ _WHOLESALE = [
     ("files.sources", "files.reading.sources", "archive calamine_process delimited encoding excel"),
     ("files.sources", "files.reading.sources", "formats ods sheets xlsx"),
     ("jobs", "intake", "plan"),
+    ("report", "analyses", "numbers view"),
     ("report.front", "web", "form options"),
 ]
 
@@ -44,7 +45,13 @@ MOVED = {
     "files.grid": "files.reading.grid files.excel_limits",
     "files.account": "files.reading.summary",
     "jobs.upkeep": "jobs.maintenance Upkeep=jobs.maintenance:Maintenance",
+    "report.figures.comparisons": "analyses.stock",
+    "report.figures.envelope": "analyses.frontier.helpers.plane",
+    "report.figures.overall": "analyses.frontier.helpers.explaining",
+    "report.figures.weights": "analyses.common.helpers.factor_charts",
     "report.front": "web",
+    "report.frontier": "analyses.frontier.helpers.plane",
+    "report.reasons": "analyses.frontier.helpers.explaining",
     "store.bell": "store.pubsub ring=store.pubsub:publish",
 }
 

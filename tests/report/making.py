@@ -5,8 +5,8 @@ from html.parser import HTMLParser
 
 from hullmark.analyses import engine
 from hullmark.analyses.dataset import NO_DATASET
+from hullmark.analyses.view import Finished, View
 from hullmark.report import document
-from hullmark.report.view import Finished, View
 from tests.support import prepared
 
 BLOCK_ROWS = 1000

@@ -6,11 +6,10 @@ import re
 import pytest
 from pydantic import Field
 
-from hullmark.analyses import engine
+from hullmark.analyses import engine, numbers
 from hullmark.analyses.examples import BANKS, insurers
 from hullmark.analyses.results import Row, UnitRow
-from hullmark.report import numbers
-from hullmark.report.view import UnknownUnit
+from hullmark.analyses.view import UnknownUnit
 from tests.report.making import example, finished, html_of, read
 from tests.support import dataset_from_arrays, insurer_panel, synthetic
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hullmark.analyses.examples import insurers
-from hullmark.report.frontier import outline, plane_of
-from hullmark.report.view import View
+from hullmark.analyses.frontier.helpers.plane import outline, plane_of
+from hullmark.analyses.view import View
 from tests.report.making import finished
 from tests.support import dataset_from_arrays, synthetic
 

@@ -1,7 +1,7 @@
 """What a method declares about itself. Routes, storage, exports and reports read only this."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
 from typing import Annotated, Any, Generic, TypeVar, get_args
@@ -9,6 +9,7 @@ from typing import Annotated, Any, Generic, TypeVar, get_args
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.options import Options
 from hullmark.analyses.results import Row, Summary
 from hullmark.analyses.run import Run
@@ -44,6 +45,8 @@ class Method(Generic[OptionsT]):
     """Roughly how many linear programs it solves. Drives progress and the choice of queue."""
     split: Split[OptionsT] | None = None
     needs_dataset: bool = True
+    meaning: Meaning = field(default_factory=Meaning)
+    """What the report says and draws. Without it, the report is plain."""
 
     @property
     def name(self) -> str:

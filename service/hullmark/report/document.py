@@ -7,14 +7,15 @@ from urllib.parse import urlencode
 
 from markupsafe import Markup
 
-from hullmark.analyses.results import UnitRow
-from hullmark.report import numbers, page, ranking, tables, wording
+from hullmark.analyses import numbers
+from hullmark.analyses.view import View
+from hullmark.analyses.words import unit_name
+from hullmark.report import page, ranking, tables, wording
 from hullmark.report.explanation import explanations
 from hullmark.report.figures import figures
-from hullmark.report.markup import documentation, listed, name, tag
+from hullmark.report.markup import documentation, listed, name, tag, text
 from hullmark.report.page import Page
 from hullmark.report.tables import Panel
-from hullmark.report.view import View
 
 _MOST_ROWS = 50
 _MOST_SETTINGS = 12
@@ -24,6 +25,7 @@ _MOST_NAMES = 200
 def report(view: View, root: str = "") -> Page:
     """`root` goes before the service's paths. Raises `UnknownUnit` and `Refusal`."""
     whole, scored = view.unit is None, bool(view.listed)
+    cards = explanations(view)
     return page.render(
         "report.html",
         "report.css",
@@ -33,9 +35,10 @@ def report(view: View, root: str = "") -> Page:
         ranking=ranking.ranking(view) if whole and scored else None,
         score_notes=ranking.score_notes(view) if scored else "",
         figures=figures(view),
-        explanations=explanations(view),
+        explanations=cards,
+        footnotes=list(dict.fromkeys(note for card in cards for note in card.footnotes)),
         further=[*ranking.by_period(view), *_further_tables(view)] if whole else [],
-        summary=list(_facts(view, view.job.result["summary"])),
+        summary=list(_facts(view, view.summary)),
         settings=list(_facts(view, view.job.analysis)),
     )
 
@@ -59,22 +62,22 @@ def _frame(view: View, root: str) -> dict[str, object]:
 def _further_tables(view: View) -> Iterator[Panel]:
     """The tables that are not about single units."""
     for title, row_type in view.job.method.tables.items():
-        if issubclass(row_type, UnitRow) or view.has(title, "unit") or not view.has(title):
+        if "unit" in row_type.model_fields or title in view.job.method.meaning.hidden:
             continue
         if rows := list(islice(view.rows(title), _MOST_ROWS + 1)):
-            body, columns = tables.typed_table(view, row_type, rows[:_MOST_ROWS], ["period"])
+            body, columns = tables.typed_table(view, title, rows[:_MOST_ROWS], ["period"])
             note = Markup("{} {} {}").format(
                 documentation(row_type.__doc__),
-                f"These are the first {_MOST_ROWS} rows." * (len(rows) > _MOST_ROWS),
-                tables.column_notes(row_type, columns),
+                f"These are the first {_MOST_ROWS} rows." if len(rows) > _MOST_ROWS else "",
+                tables.column_notes(view, row_type, columns),
             )
-            yield Panel(wording.title(title), body, note)
+            yield Panel(tables.title(view, title), body, note)
 
 
 def _facts(view: View, facts: dict[str, Any]) -> Iterator[tuple[str, Markup | str]]:
     for key, value in facts.items():
         if value not in (None, [], {}):
-            yield wording.title(key), _fact(view, key, value)
+            yield tables.title(view, key), _fact(view, key, value)
 
 
 def _fact(view: View, key: str, value: Any) -> Markup | str:
@@ -98,4 +101,6 @@ def _fact(view: View, key: str, value: Any) -> Markup | str:
                 if item not in (None, [], {})
             ]
             return Markup("; ").join([*pairs, *["…"] * (len(value) > _MOST_NAMES)])
+    if key in view.job.method.meaning.unit_columns:
+        return text(unit_name(value))
     return name(wording.known_choice(key, value) or view.label(value))

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from markupsafe import Markup, escape
 
+from hullmark.analyses import words
+
 # Left in, a name could reorder the text around it. Other controls have no glyph.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f\u202a-\u202e\u2066-\u2069]")
 _QUOTED = re.compile(r"(?<!\w)'([^']+)'(?!\w)")
@@ -37,6 +39,17 @@ def name(text: str) -> Markup:
     return tag("bdi", printable(text))
 
 
+def text(marked: str) -> Markup:
+    """A method's text, with its names set apart."""
+    return Markup().join(_piece(kind, printable(piece)) for kind, piece in words.pieces(marked))
+
+
+def _piece(kind: str, piece: str) -> str:
+    if kind == words.ASIDE:
+        return tag("small", piece)
+    return tag("bdi", piece, class_="unit-name" if kind == words.UNIT else None) if kind else piece
+
+
 def isolated(text: str, most: int = 200) -> str:
     """The same for SVG and other places that have no `bdi`, cut to `most` characters."""
     text = printable(text)
@@ -45,12 +58,7 @@ def isolated(text: str, most: int = 200) -> str:
 
 def listed(items: Iterable[str], most: int = 6) -> Markup:
     """'a, b and c', or 'a, b and 9 more'."""
-    shown = list(items)
-    if len(shown) > most:
-        shown = [*shown[:most], f"{len(shown) - most:,} more"]
-    if len(shown) < 2:
-        return Markup().join(shown)
-    return Markup("{} and {}").format(Markup(", ").join(shown[:-1]), shown[-1])
+    return Markup(words.listed(map(escape, items), most))
 
 
 def message(text: str) -> Markup:

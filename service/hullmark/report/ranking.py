@@ -5,53 +5,48 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
-from hullmark.report import numbers, tables, wording
+from hullmark.analyses import numbers
+from hullmark.analyses.charts import BLUE, GREEN, ORANGE, bar
+from hullmark.analyses.view import Record, View
+from hullmark.report import tables, wording
 from hullmark.report.draw.axis import Axis
-from hullmark.report.draw.rows import bar, strip
-from hullmark.report.figures.figure import BLUE, GREEN, ORANGE
-from hullmark.report.markup import documentation, listed, name, tag
+from hullmark.report.draw.rows import strip
+from hullmark.report.markup import documentation, name, tag, text
 from hullmark.report.tables import Panel, figure, words
-from hullmark.report.view import Record, View
 
 _OWN_PLACE = ("unit", "period", "score", "rank", "status")
-_FOR_SPECIALISTS = ("radial", "intercept")
 _MOST_PERIODS = 10
 
 
 def further_columns(view: View) -> list[str]:
-    return [c for c in view.filled_columns if c not in (*_OWN_PLACE, *_FOR_SPECIALISTS)]
+    hidden = view.job.method.meaning.hidden
+    return [c for c in view.filled_columns if c not in _OWN_PLACE and f"scores.{c}" not in hidden]
 
 
 def headline(view: View) -> Markup:
-    if not view.ranked:
-        return Markup("No unit could be scored." if len(view.order) else "")
-    ranks = view.numbers("rank")
-    first, last = (view.order[ranks == rank] for rank in (1, np.nanmax(ranks)))
-    if len(first) == view.ranked:
-        return Markup("Only one unit has a rank." if len(first) == 1 else "All units tie.")
-    sentences = [_placed(view, first.tolist(), "first"), _placed(view, last.tolist(), "last")]
+    sentences = [said for say in view.job.method.meaning.headline for said in say(view)]
     if unscored := len(view.order) - view.ranked:
-        sentences.append(
-            Markup("{} could not be scored.").format(numbers.counted(unscored, "unit"))
-        )
-    return Markup(" ").join(sentences)
+        some = f"{numbers.counted(unscored, 'unit')} could not be scored."
+        sentences.append(some if view.ranked else "No unit could be scored.")
+    return text(" ".join(sentences))
 
 
 def key_figures(view: View) -> Iterator[tuple[str, str]]:
     """Those of the period shown. The job's summary, which spans all periods, comes later."""
-    if not view.ranked:
-        return
-    scores = view.numbers("score")
-    yield "Units ranked", f"{view.ranked:,}"
-    if view.has("scores", "efficient"):
-        yield "Efficient", f"{int(np.nansum(view.numbers('efficient'))):,}"
-    for title, measure in (("Lowest", np.nanmin), ("Median", np.nanmedian), ("Highest", np.nanmax)):
-        yield f"{title} score", numbers.fixed(float(measure(scores)))
+    if view.ranked:
+        yield "Units ranked", f"{view.ranked:,}"
+    for give in view.job.method.meaning.key_figures:
+        yield from ((text(title), text(value)) for title, value in give(view))
+    if view.ranked:
+        scores = view.numbers("score")
+        values = np.nanmin(scores), np.nanmedian(scores), np.nanmax(scores)
+        for title, score in zip(("Lowest", "Median", "Highest"), values, strict=True):
+            yield f"{title} score", numbers.fixed(float(score))
 
 
 def ranking(view: View) -> Panel:
     row_type, columns = view.job.method.tables["scores"], further_columns(view)
-    base = 1 if view.has("scores", "from_period") else 0
+    base = view.job.method.meaning.baseline
     known = [base, *(unit["score"] for unit in view.listed if unit["score"] is not None)]
     axis = Axis(min(known), max(known) if max(known) > min(known) else base + 1, [])
     rows = [
@@ -73,28 +68,18 @@ def ranking(view: View) -> Panel:
         words("Unit", element="th"),
         figure("Score", element="th"),
         words(element="td"),
-        *(tables.heading(row_type, column) for column in columns),
+        *(tables.heading(view, row_type, column) for column in columns),
     ]
     return Panel("Ranking", tables.table(head, rows, "ranking"), score_notes(view))
 
 
 def score_notes(view: View) -> Markup:
-    row_type = view.job.method.tables["scores"]
-    by_super = " Units are ranked by super-efficiency." * view.has("scores", "super_score")
-    return Markup("{} (higher is better): {}{} {}").format(
+    row_type, reading = view.job.method.tables["scores"], view.job.method.meaning.score
+    return Markup("{} (higher is better): {} {}").format(
         tag("b", "Score"),
-        _radial_meaning(view) or documentation(row_type.__doc__),
-        by_super,
-        tables.column_notes(row_type, further_columns(view)),
+        text(reading(view)) if reading else documentation(row_type.__doc__),
+        tables.column_notes(view, row_type, further_columns(view)),
     )
-
-
-def _radial_meaning(view: View) -> str:
-    if not view.has("scores", "radial"):
-        return ""
-    if view.job.analysis.get("orientation") == "output":
-        return "1 is best practice; 0.8 is 80% of the outputs possible with the same inputs."
-    return "1 is best practice; 0.8 means that 80% of the inputs would do for the same outputs."
 
 
 def by_period(view: View) -> Iterator[Panel]:
@@ -112,13 +97,6 @@ def by_period(view: View) -> Iterator[Panel]:
 
 def _standing(row: Record | None) -> str:
     return f"{numbers.fixed(row['score'])} ({row['rank']:,})" if row else numbers.ABSENT
-
-
-def _placed(view: View, rows: list[int], place: str) -> Markup:
-    if len(rows) > 5:
-        return Markup("{} share {} place.").format(numbers.counted(len(rows), "unit"), place)
-    names = listed(tag("b", name(view.scores["unit"][row])) for row in rows)
-    return Markup("{} ranks {}." if len(rows) == 1 else "{} share {} place.").format(names, place)
 
 
 def _score(view: View, unit: Record) -> str:

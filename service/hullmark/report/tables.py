@@ -6,13 +6,15 @@ from typing import Literal, get_args, get_origin
 
 from markupsafe import Markup
 
+from hullmark.analyses import numbers
+from hullmark.analyses.charts import Share, Table, bar
 from hullmark.analyses.results import Row
-from hullmark.report import numbers, wording
-from hullmark.report.markup import documentation, name, tag
-from hullmark.report.view import Record, View
-
-_SMALL_P = 0.001
-_AMOUNTS = ("best", "worst", "goal")
+from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import named, unit_name
+from hullmark.report import wording
+from hullmark.report.draw.axis import Axis
+from hullmark.report.draw.rows import strip
+from hullmark.report.markup import documentation, tag, text
 
 
 @dataclass(frozen=True)
@@ -38,58 +40,83 @@ def figure(*content: str, element: str = "td") -> Markup:
     return tag(element, *content, class_="n")
 
 
-def headings(text: str, *figures: str) -> list[Markup]:
-    return [words(text, element="th"), *(figure(other, element="th") for other in figures)]
+def headings(first: str, *figures: str) -> list[Markup]:
+    return [words(first, element="th"), *(figure(other, element="th") for other in figures)]
 
 
-def heading(row_type: type[Row], column: str) -> Markup:
+def title(view: View, name: str) -> str:
+    return wording.title(name, view.job.method.meaning.labels)
+
+
+def heading(view: View, row_type: type[Row], column: str) -> Markup:
     cell = figure if {int, float} & _kinds(row_type, column) else words
-    return cell(wording.title(column), element="th")
+    return cell(title(view, column), element="th")
 
 
 def cell(view: View, row_type: type[Row], column: str, value: object) -> Markup:
     kinds = _kinds(row_type, column)
     if value is None:
         return (figure if {int, float} & kinds else words)(numbers.ABSENT)
+    meaning = view.job.method.meaning
     if isinstance(value, bool) or Literal in kinds:
-        return words(wording.choice(column, value))
+        return words(meaning.labels.get(f"{column}.{value}") or wording.choice(column, value))
     if isinstance(value, int | float):
-        return figure(_number(column, value))
-    return words(name(view.label(str(value)) if column == "variable" else str(value)))
+        return figure(meaning.formats.get(column, _number)(value))
+    if column == "unit" or column in meaning.unit_columns:
+        return words(text(unit_name(str(value))))
+    return words(text(named(view.label(str(value)) if column == "variable" else str(value))))
+
+
+def declared(given: Table) -> Panel:
+    """A table that a method filled."""
+    head = [words(text(given.head[0]), element="th")]
+    for heading, sample in zip(given.head[1:], given.rows[0][1:], strict=True):
+        if isinstance(sample, Share):
+            head.append(figure(element="th"))
+        head.append(figure(text(heading), element="th"))
+    rows = ([td for at, c in enumerate(row) for td in _cells(c, not at)] for row in given.rows)
+    return Panel(text(given.title), table(head, rows))
+
+
+def _cells(content: str | Share, first: bool) -> list[Markup]:
+    if isinstance(content, str):
+        return [(words if first else figure)(text(content))]
+    picture = strip(Axis(0, 1, []), [bar(min(1, max(0, content.value)), tone=content.tone)])
+    return [tag("td", picture, class_="picture track"), figure(numbers.percent(content.value))]
 
 
 def typed_table(
-    view: View, row_type: type[Row], rows: list[Record], without: Iterable[str] = ()
+    view: View, name: str, rows: list[Record], without: Iterable[str] = ()
 ) -> tuple[Markup, list[str]]:
     """The table, and the columns in it: those that hold anything."""
+    row_type, hidden = view.job.method.tables[name], view.job.method.meaning.hidden
     columns = [
         column
         for column in row_type.model_fields
-        if column not in without and any(row[column] is not None for row in rows)
+        if column not in without
+        and f"{name}.{column}" not in hidden
+        and any(row[column] is not None for row in rows)
     ]
     cells = ([cell(view, row_type, column, row[column]) for column in columns] for row in rows)
-    return table([heading(row_type, column) for column in columns], cells), columns
+    return table([heading(view, row_type, column) for column in columns], cells), columns
 
 
-def column_notes(row_type: type[Row], columns: Iterable[str]) -> Markup:
+def column_notes(view: View, row_type: type[Row], columns: Iterable[str]) -> Markup:
     described = ((c, row_type.model_fields[c].description) for c in columns)
     return Markup(" ").join(
         Markup("{}: {}").format(
-            tag("b", wording.title(column)),
-            documentation(text.removeprefix(f"{wording.title(column)}: ")),
+            tag("b", title(view, column)),
+            documentation(note.removeprefix(f"{title(view, column)}: ")),
         )
-        for column, text in described
-        if text
+        for column, note in described
+        if note
     )
 
 
-def _number(column: str, value: float) -> str:
+def _number(value: float) -> str:
     if isinstance(value, int):
         return numbers.fixed(value, 0)
-    if column.startswith("p_") or column.endswith("_p"):
-        return f"< {_SMALL_P}" if value < _SMALL_P else numbers.fixed(value)
-    is_amount = column.endswith(("_value", "weight")) or column in _AMOUNTS or abs(value) >= 1000
-    return numbers.amount(value) if is_amount else numbers.fixed(value)
+    return numbers.amount(value) if abs(value) >= 1000 else numbers.fixed(value)
 
 
 def _kinds(row_type: type[Row], column: str) -> set[object]:

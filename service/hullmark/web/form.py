@@ -6,9 +6,11 @@ from typing import Any
 
 from hullmark.analyses.engine import METHODS
 from hullmark.errors import Fault, Refusal
-from hullmark.report import messages, page
-from hullmark.report.page import Page
+from hullmark.report import messages
+from hullmark.report.page import Page, Templates
 from hullmark.web import options
+
+_templates = Templates("hullmark.web")
 
 MOST_COLUMNS = 1000
 _KEYS = ("unit", "period", "group")
@@ -87,7 +89,7 @@ class Form:
 def front_page(form: Form, jobs: Sequence[object], root: str) -> Page:
     asked = {fault.pointer.rpartition("/")[2] for fault in form.faults}
     asked |= {name for fault in form.faults for name in messages.settings_named(fault.message)}
-    return page.render(
+    return _templates.render(
         "front.html",
         "front.css",
         "front.js",
@@ -106,7 +108,7 @@ def front_page(form: Form, jobs: Sequence[object], root: str) -> Page:
 
 def progress_page(job: object, root: str) -> Page:
     """For a job that has no report, or none yet."""
-    return page.render("progress.html", "front.css", job=job, root=root, methods=METHODS)
+    return _templates.render("progress.html", "front.css", job=job, root=root, methods=METHODS)
 
 
 def _guess(column: dict[str, Any]) -> str:

@@ -1,10 +1,14 @@
 """`common_weights`: every unit scored with the same weights."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Bars, Chart, Table
 from hullmark.analyses.common.helpers.common_demands import (
     Demand,
     Model,
@@ -13,19 +17,23 @@ from hullmark.analyses.common.helpers.common_demands import (
     problem_of,
 )
 from hullmark.analyses.common.helpers.importance import importance_faults, importance_of
+from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import LARGEST, Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.restrictions import (
     Restriction,
     WeightRestriction,
     restriction_faults,
 )
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import amount, fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -242,6 +250,35 @@ def _warn_of_units_of_measure(options: CommonWeightsOptions, run: Run) -> None:
     run.warn("depends_on_units_of_measure", message)
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    if unit["dea_score"] is not None:
+        own, shared = fixed(unit["dea_score"]), fixed(unit["score"])
+        yield f"With the weights that suit it best it scores {own}; on shared weights, {shared}."
+
+
+def _own_shares(view: View, unit: Record) -> Iterator[Table]:
+    if unit["score"] is None:
+        return
+    values = dict(zip(view.variables, view.figures(unit["unit"], view.period), strict=True))
+    parts = [(row, row["weight"] * values[row["variable"]]) for row in view.small_table("weights")]
+    totals: dict[str, float] = defaultdict(float)
+    for row, part in parts:
+        totals[row["role"]] += part
+    shares = {r["variable"]: p / totals[r["role"]] for r, p in parts if totals[r["role"]] > 0}
+    yield explaining.shares_table(view, shares)
+
+
+def _charts(view: View) -> Iterator[Chart]:
+    """The weights of a ratio depend on units of measure, so their shares are drawn instead."""
+    caption = (
+        "Each variable's part, in per cent, of the average unit's weighted inputs or of its "
+        "weighted outputs. The same weights apply to every unit."
+    )
+    lines = stock.variable_shares(view, "weights", "share")
+    yield Bars("What counts, and how much", caption, lines, legend=stock.SIDES)
+    yield own_terms(view, ["dea_score"])
+
+
 METHOD = Method(
     title="Common weights",
     answers="How do the units rank when all are judged by the same weights?",
@@ -251,4 +288,11 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     example={"dataset": BANKS, "analysis": {"method": "common_weights", "model": "maximin"}},
+    meaning=Meaning(
+        sentences=[_sentences],
+        panels=[explaining.changes, _own_shares],
+        charts=[_charts],
+        labels={"dea_score": "Plain DEA score"},
+        formats={"weight": amount, "goal": amount},
+    ),
 )

@@ -1,19 +1,28 @@
 """`cross_efficiency`: units ranked by how they fare under each other's weights."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart, Heat
+from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable, select
+from hullmark.analyses.view import MOST_CHARTED, Record, View, ends
+from hullmark.analyses.words import unit_name
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
@@ -193,6 +202,33 @@ def _previous(dataset: Dataset, rank: Floats) -> Floats:
     return np.array([known.get((unit, period - 1), np.nan) for unit, period in keys])
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    if unit["self_score"] is not None:
+        yield (
+            f"With the weights that suit it best it scores {fixed(unit['self_score'])}; averaged "
+            f"over the raters' weights, {fixed(unit['score'])}."
+        )
+
+
+def _ratings_chart(view: View) -> Iterator[Chart]:
+    if not (units := [unit["unit"] for unit in view.charted]):
+        return
+    given: dict[str, dict[tuple[str, str], float | None]] = {unit: {} for unit in units}
+    for rating in view.rows("matrix", given):
+        given[rating["unit"]][rating["rater"], rating["rater_period"]] = rating["score"]
+    place = {view.scores["unit"][row]: index for index, row in enumerate(view.order)}
+    every = sorted(given[units[0]], key=lambda r: (r[1] != view.period, place.get(r[0], 0), r[1]))
+    raters = ends(every, MOST_CHARTED)
+    heads = [view.mention(*rater) for rater in raters]
+    cells = [[given[unit].get(rater) for rater in raters] for unit in units]
+    caption = (
+        "Each row is a unit, scored with the weights of the unit that heads each column. Darker "
+        "is better. A row that is dark throughout does well by everyone's standards."
+    )
+    caption += stock.selection(view, len(units))
+    yield Heat("How the units rate each other", caption, [*map(unit_name, units)], heads, cells)
+
+
 METHOD = Method(
     title="Cross-efficiency",
     answers="Which units do well under everyone's weights, not just their own?",
@@ -207,4 +243,15 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     example={"dataset": BANKS, "analysis": {"method": "cross_efficiency"}},
+    meaning=Meaning(
+        sentences=[_sentences],
+        panels=[
+            explaining.changes,
+            partial(explaining.own_shares, title="The weights that suit it"),
+        ],
+        charts=[_ratings_chart, lambda view: [own_terms(view, ["self_score"])]],
+        labels={"self_score": "Own rating"},
+        hidden=["matrix", "raters", "weights"],
+        unit_columns=["rater"],
+    ),
 )

@@ -9,19 +9,29 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses.charts import Chart
 from hullmark.analyses.common.common_weights import warn_about_answer
-from hullmark.analyses.common.helpers import factor_tables
+from hullmark.analyses.common.helpers import factor_charts, factor_tables
 from hullmark.analyses.common.helpers.factor_tables import Reduced, Side
 from hullmark.analyses.common.helpers.importance import importance_faults, importance_of
-from hullmark.analyses.common.helpers.paired_tests import PairedTest, add_tests
+from hullmark.analyses.common.helpers.own_terms import own_terms
+from hullmark.analyses.common.helpers.paired_tests import (
+    TEST_FORMATS,
+    TEST_LABELS,
+    PairedTest,
+    add_tests,
+)
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import amount, fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -241,6 +251,22 @@ def _on_factors(
     return reduced, score
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    yield f"On the factors, with weights that all units share, it scores {fixed(unit['score'])}."
+    if (own := unit["factor_dea_score"]) is not None:
+        yield f"With the weights on the factors that suit it best, it scores {fixed(own)}."
+    if (plain := unit["dea_score"]) is not None:
+        yield f"Plain DEA on the indicators, a different measure, gives {fixed(plain)}."
+
+
+def _stages(view: View) -> Iterator[Chart]:
+    caption = (
+        "The dot and the DEA score on factors differ only in who picks the weights. Plain DEA "
+        "measures the indicators themselves, so it can lie on either side."
+    )
+    yield own_terms(view, ["dea_score", "factor_dea_score"], caption)
+
+
 METHOD = Method(
     title="Factor DEA with common weights",
     answers="How do the units rank on a scorecard with too many indicators for plain DEA?",
@@ -261,4 +287,15 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 3 * len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "factor_dea"}},
+    meaning=Meaning(
+        sentences=[_sentences],
+        panels=[explaining.changes],
+        charts=[_stages, factor_charts.scree, factor_charts.loadings, factor_charts.importance],
+        labels={
+            **TEST_LABELS,
+            "dea_score": "Plain DEA score",
+            "factor_dea_score": "DEA score on factors",
+        },
+        formats={**TEST_FORMATS, "weight": amount, "goal": amount},
+    ),
 )

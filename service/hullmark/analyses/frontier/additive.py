@@ -9,6 +9,7 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
@@ -73,4 +74,5 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "additive", "returns_to_scale": "vrs"}},
+    meaning=ENVELOPMENT,
 )

@@ -1,7 +1,7 @@
 """`dea`: radial efficiency, with each unit's weights, peers and targets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from typing import Literal
@@ -9,10 +9,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.restrictions import Relative, cone_rows
 from hullmark.analyses.frontier.helpers.unit_restrictions import (
     data_conflict_faults,
@@ -24,6 +26,7 @@ from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable, select, with_variables
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.view import View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -251,6 +254,17 @@ def programs(options: DeaOptions, dataset: Dataset) -> int:
     return int(len(dataset) * (passes + bool(options.weight_restrictions) + (len(dataset) > 8000)))
 
 
+def _reading(view: View) -> str:
+    if view.job.analysis["orientation"] == "output":
+        return "1 is best practice; 0.8 is 80% of the outputs possible with the same inputs."
+    return "1 is best practice; 0.8 means that 80% of the inputs would do for the same outputs."
+
+
+def _efficient_units(view: View) -> Iterator[tuple[str, str]]:
+    if view.has("scores", "efficient"):
+        yield "Efficient", f"{int(np.nansum(view.numbers('efficient'))):,}"
+
+
 METHOD = Method(
     title="Data envelopment analysis",
     answers="How far is each unit from best practice, whom should it copy, and what should change?",
@@ -261,4 +275,13 @@ METHOD = Method(
     run=run,
     programs=programs,
     example={"dataset": BANKS, "analysis": {"method": "dea"}},
+    meaning=replace(
+        ENVELOPMENT,
+        headline=[stock.first_and_last, explaining.ranked_by_lead],
+        key_figures=[_efficient_units],
+        score=_reading,
+        sentences=[explaining.radial_distance, explaining.lead],
+        panels=[*ENVELOPMENT.panels, explaining.own_shares],
+        hidden=[*ENVELOPMENT.hidden, "weights", "scores.radial", "scores.intercept"],
+    ),
 )

@@ -10,6 +10,7 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
@@ -116,4 +117,5 @@ METHOD = Method(
         "dataset": insurers(expenses="input", premiums="output", result="output"),
         "analysis": {"method": "directional", "direction": "range", "returns_to_scale": "vrs"},
     },
+    meaning=ENVELOPMENT,
 )

@@ -1,28 +1,36 @@
 """`economic`: cost, revenue or profit efficiency, split into technical and allocative parts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.benchmarks import TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
+from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import amount
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select, with_variables
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, pointer, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.economic import best_margin
 from hullmark.numerics.nonradial import directional
 from hullmark.numerics.radial import ROUNDING
+from hullmark.numerics.ranking import TIE
 from hullmark.numerics.screening import frontier
 from hullmark.numerics.technology import Returns, Technology
 from hullmark.solver.programs import OK
@@ -153,6 +161,23 @@ def _score(options: EconomicOptions, actual: Floats, best: Floats, turnover: Flo
     return 1 / (1 + (best - actual) / turnover)
 
 
+def _sentences(view: View, unit: Record) -> Iterator[str]:
+    parts = {"technical": "to waste", "allocative": "to a mix that does not suit its prices"}
+    yield from explaining.losses(unit, parts)
+    if unit["score"] < 1 - TIE:
+        actual, best = amount(unit["actual_value"]), amount(unit["optimal_value"])
+        yield f"Its {view.job.analysis['objective']} is {actual}, and could be {best}."
+
+
+def _parts(view: View) -> Iterator[Chart]:
+    caption = (
+        "The score is the product of the two. A unit above the diagonal loses more to waste; one "
+        "below it loses more to a mix that does not suit its prices."
+    )
+    axes = {"technical": "Technical efficiency", "allocative": "Allocative efficiency"}
+    yield stock.two_parts(view, "Waste against the wrong mix", caption, axes)
+
+
 METHOD = Method(
     title="Cost, revenue and profit efficiency",
     answers="At its prices, how much does each unit lose to waste and how much to the wrong mix?",
@@ -165,4 +190,11 @@ METHOD = Method(
         "dataset": insurers(),
         "analysis": {"method": "economic", "prices": {"staff": 0.06, "expenses": 1}},
     },
+    meaning=replace(
+        ENVELOPMENT,
+        sentences=[_sentences],
+        charts=[frontier_chart, _parts, explaining.gains],
+        labels={"actual_value": "Actual", "optimal_value": "Best possible"},
+        formats={"actual_value": amount, "optimal_value": amount},
+    ),
 )

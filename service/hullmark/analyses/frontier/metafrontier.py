@@ -4,20 +4,29 @@ O'Donnell, Rao and Battese (2008).
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Bars, Chart, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
+from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.view import MOST_CHARTED, Record, View
+from hullmark.analyses.words import named
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -109,6 +118,33 @@ def _mean(values: Floats) -> float | None:
     return None if np.isnan(values).all() else float(np.nanmean(values))
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    parts = {"group_score": "against its own group", "technology_gap": "through its group's gap"}
+    return explaining.losses(unit, parts)
+
+
+def _gaps(view: View) -> Iterator[Chart]:
+    groups = [row for row in view.rows("groups") if row["mean_technology_gap"] is not None]
+    gaps = sorted(((row["mean_technology_gap"], row["group"]) for row in groups), reverse=True)
+    lines = [Line(named(group), [bar(gap)], fixed(gap)) for gap, group in gaps[:MOST_CHARTED]]
+    caption = "How close each group's best practice comes to the best of all groups. 1 is no gap."
+    if len(lines) < len(gaps):
+        caption += f" Shown: the first {len(lines)} of {len(gaps):,}."
+    yield Bars("Technology gap by group", caption, lines, base=1)
+
+
+def _parts(view: View) -> Iterator[Chart]:
+    caption = (
+        "A unit above the diagonal is mainly behind its own kind; one below it is mainly held "
+        "back by what its whole group can do."
+    )
+    axes = {
+        "group_score": "Score within its own group",
+        "technology_gap": "Its group's frontier against the best",
+    }
+    yield stock.two_parts(view, "The unit against its group", caption, axes)
+
+
 METHOD = Method(
     title="Metafrontier",
     answers="Is a unit behind its own kind, or is its whole group behind the others?",
@@ -118,4 +154,10 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     example={"dataset": insurers(), "analysis": {"method": "metafrontier"}},
+    meaning=replace(
+        ENVELOPMENT,
+        sentences=[_sentences],
+        charts=[frontier_chart, _gaps, _parts],
+        labels={"group_score": "Score in its group"},
+    ),
 )

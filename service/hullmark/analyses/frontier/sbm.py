@@ -1,15 +1,18 @@
 """`sbm`: Tone's slacks-based measure, with undesirable outputs and super-efficiency."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
@@ -115,4 +118,9 @@ METHOD = Method(
         "dataset": insurers(expenses="input", premiums="output", complaints="undesirable_output"),
         "analysis": {"method": "sbm"},
     },
+    meaning=replace(
+        ENVELOPMENT,
+        headline=[stock.first_and_last, explaining.ranked_by_lead],
+        sentences=[explaining.shortfalls, explaining.lead],
+    ),
 )

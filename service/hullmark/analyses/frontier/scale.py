@@ -1,18 +1,26 @@
 """`scale`: how much of a unit's inefficiency is due to its size."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
+from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import exclude
+from hullmark.analyses.view import Record, View
 from hullmark.limits import Limits
 from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Orientation, Returns
@@ -70,6 +78,28 @@ def run(options: ScaleOptions, _: Dataset, run: Run) -> ScaleSummary:
     return ScaleSummary(**run.overview(), **counts)
 
 
+_SIZES = {
+    "increasing": "It is smaller than the most productive size, and would gain by growing.",
+    "constant": "It works at the most productive size.",
+    "decreasing": "It is larger than the most productive size, and would gain by shrinking.",
+}
+
+
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    if unit["returns"]:
+        yield _SIZES[unit["returns"]]
+    yield (
+        f"It scores {fixed(unit['vrs'])} against units of like size, and "
+        f"{fixed(unit['crs'])} against those of any size."
+    )
+
+
+def _parts(view: View) -> Iterator[Chart]:
+    caption = "A unit above the diagonal loses more by how it is run; one below it, by its size."
+    axes = {"vrs": "Efficiency among units of like size", "score": "Scale efficiency"}
+    yield stock.two_parts(view, "Management against size", caption, axes)
+
+
 METHOD = Method(
     title="Scale efficiency",
     answers="Is each unit too small, too large or the right size?",
@@ -80,4 +110,14 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 3 * len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "scale"}},
+    meaning=replace(
+        ENVELOPMENT,
+        sentences=[_sentences],
+        charts=[frontier_chart, _parts],
+        labels={
+            "crs": "Constant returns",
+            "vrs": "Variable returns",
+            "returns": "Returns to scale",
+        },
+    ),
 )

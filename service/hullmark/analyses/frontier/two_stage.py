@@ -1,16 +1,21 @@
 """`two_stage`: inputs to intermediates to outputs, as expenses to premiums to profit."""
 
+from collections.abc import Iterator
 from itertools import chain
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
@@ -22,6 +27,7 @@ from hullmark.analyses.sample import (
     with_variables,
 )
 from hullmark.analyses.schema import Name
+from hullmark.analyses.view import Record, View
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.network import TwoStage, two_stage
@@ -105,6 +111,25 @@ def _add_scores(found: TwoStage, sample: Sample, run: Run) -> None:
     )
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    parts = {"stage1": "in the first stage", "stage2": "in the second stage"}
+    yield from explaining.losses(unit, parts)
+    if unit["split_unique"] is False and unit["stage1_lowest"] is not None:
+        yield f"The split is not unique: stage 1 could be as low as {fixed(unit['stage1_lowest'])}."
+
+
+def _parts(view: View) -> Iterator[Chart]:
+    caption = (
+        "The score is the product of the two. A unit above the diagonal loses more in the first "
+        "stage; one below it loses more in the second."
+    )
+    axes = {
+        "stage1": "Stage 1: inputs into intermediates",
+        "stage2": "Stage 2: intermediates into outputs",
+    }
+    yield stock.two_parts(view, "Stage 1 against stage 2", caption, axes)
+
+
 METHOD = Method(
     title="Two-stage efficiency",
     answers="Does a unit fall short in winning business, or in making it pay?",
@@ -120,4 +145,11 @@ METHOD = Method(
         ),
         "analysis": {"method": "two_stage"},
     },
+    meaning=Meaning(
+        sentences=[_sentences],
+        panels=[explaining.changes, explaining.own_shares],
+        charts=[_parts],
+        labels={"stage1": "Stage 1", "stage1_lowest": "Stage 1 at least", "stage2": "Stage 2"},
+        hidden=["weights"],
+    ),
 )

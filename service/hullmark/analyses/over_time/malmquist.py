@@ -1,5 +1,6 @@
 """`malmquist`: each unit's productivity change from one period to the next, and its sources."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -7,18 +8,25 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line, Table, bar, dot
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import percent, signed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import named, unit_name
 from hullmark.arrays import Floats, Ints
 from hullmark.limits import Limits
 from hullmark.numerics.malmquist import Scores, adjacent_index
 from hullmark.numerics.radial import Radial
+from hullmark.numerics.ranking import TIE
 
 
 class MalmquistOptions(RadialOptions):
@@ -143,6 +151,44 @@ def _geometric_mean(values: Floats) -> float:
     return float(np.exp(np.log(values).mean()))
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    grew = _moved(unit["score"], "grew", "fell")
+    yield f"Since {named(unit['from_period'])} its productivity {grew}."
+    if None not in (unit["efficiency_change"], unit["technical_change"]):
+        yield (
+            f"Its own efficiency {_moved(unit['efficiency_change'], 'rose', 'fell')}, while best "
+            f"practice {_moved(unit['technical_change'], 'advanced', 'fell back')}."
+        )
+
+
+def _moved(index: float, up: str, down: str) -> str:
+    if abs(index - 1) <= TIE:
+        return "did not change"
+    return f"{up if index > 1 else down} by {percent(abs(index - 1))}"
+
+
+def _both_periods(view: View, unit: Record) -> Iterator[Table]:
+    periods = filter(None, (unit["from_period"], unit["period"]))
+    columns = {named(period): view.figures(unit["unit"], period) for period in periods}
+    yield explaining.noting_targets(view, stock.figures_table(view, columns))
+
+
+def _sources(view: View) -> Iterator[Chart]:
+    parts, lines = {"efficiency_change": ORANGE, "technical_change": GREEN}, []
+    for unit in view.charted:
+        bars = [bar(unit[c], 1, parts[c], (lane, 2)) for lane, c in enumerate(parts) if unit[c]]
+        growth = signed(percent(unit["score"] - 1))
+        lines.append(Line(unit_name(unit["unit"]), [*bars, dot(unit["score"])], growth))
+    caption = (
+        "Right of the rule is growth. A unit grows by catching up with best practice, or because "
+        "best practice itself moves on; its index is the product of the two."
+    )
+    legend: list[Key] = [("dot", BLUE, "Index")]
+    legend += [("bar", tone, view.title(column)) for column, tone in parts.items()]
+    caption += stock.selection(view, len(lines))
+    yield Bars("Where the change came from", caption, lines, base=1, legend=legend)
+
+
 METHOD = Method(
     title="Malmquist productivity index",
     answers="Did each unit's productivity grow, and by catching up or with the frontier?",
@@ -153,4 +199,16 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 4 * len(dataset),
     example={"dataset": insurers((2022, 2023)), "analysis": {"method": "malmquist"}},
+    meaning=Meaning(
+        baseline=1,
+        sentences=[_sentences],
+        panels=[_both_periods],
+        charts=[_sources],
+        labels={
+            "efficiency_change": "Catching up",
+            "pure_efficiency_change": "Pure efficiency",
+            "scale_change": "Scale",
+            "technical_change": "Frontier shift",
+        },
+    ),
 )

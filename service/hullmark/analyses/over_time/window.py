@@ -1,18 +1,26 @@
 """`window`: radial scores against moving windows of periods (Charnes and others, 1985)."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import fmean
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart, Traces
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import select
+from hullmark.analyses.view import View
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 from hullmark.solver.programs import OK, UNVERIFIED
@@ -89,6 +97,29 @@ def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     return ScoreSummary(**run.overview())
 
 
+def _by_window(view: View) -> Iterator[Chart]:
+    scores: dict[str, dict[str, list[float]]] = {u["unit"]: defaultdict(list) for u in view.charted}
+    for block in view.blocks("windows"):
+        columns = (block[column] for column in ("unit", "first_period", "last_period", "score"))
+        for unit, first, last, score in zip(*columns, strict=True):
+            if unit in scores and score is not None:
+                scores[unit][f"{first} – {last}"].append(score)
+    names = sorted({window for own in scores.values() for window in own}, key=natural_key)
+    means = {
+        unit: [{"window": w, "score": fmean(own[w]) if w in own else None} for w in names]
+        for unit, own in scores.items()
+    }
+    caption = "Each unit's mean score within each run of periods."
+    yield stock.score_heat(view, "Scores in each window", caption, means, "window")
+
+
+def _by_period(view: View) -> Iterator[Chart]:
+    periods, paths = view.paths("score")
+    caption = "Each unit's mean over the windows, period by period."
+    caption += stock.selection(view, len(paths))
+    yield Traces("Scores across periods", caption, paths, x_names=periods, y_title="Score")
+
+
 METHOD = Method(
     title="Window analysis",
     answers="How does each unit's efficiency move over time, when units are few?",
@@ -99,4 +130,9 @@ METHOD = Method(
     run=run,
     programs=lambda options, dataset: options.width * len(dataset),
     example={"dataset": insurers((2022, 2023)), "analysis": {"method": "window", "width": 2}},
+    meaning=Meaning(
+        sentences=[explaining.mean_of_range],
+        panels=[explaining.changes],
+        charts=[explaining.range_chart, _by_window, _by_period],
+    ),
 )

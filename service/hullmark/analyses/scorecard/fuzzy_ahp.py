@@ -1,16 +1,19 @@
 """`fuzzy_ahp`: weights for criteria from experts' comparisons of pairs. It reads no dataset."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import Options
 from hullmark.analyses.results import Summary
 from hullmark.analyses.run import Run
 from hullmark.analyses.scorecard.helpers import priorities
+from hullmark.analyses.scorecard.helpers.explaining import SCORECARD, hierarchy
 from hullmark.analyses.scorecard.helpers.judgments import leaves
 from hullmark.analyses.scorecard.helpers.priorities import (
     CriterionWeight,
@@ -78,4 +81,9 @@ METHOD = Method(
             ],
         }
     },
+    meaning=Meaning(
+        charts=[partial(hierarchy, table="weights")],
+        labels=SCORECARD.labels,
+        formats=SCORECARD.formats,
+    ),
 )

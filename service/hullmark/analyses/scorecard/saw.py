@@ -12,6 +12,7 @@ from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.scorecard.helpers import multicriteria
+from hullmark.analyses.scorecard.helpers.explaining import SCORECARD
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.criteria import saw
@@ -76,4 +77,5 @@ METHOD = Method(
     run=run,
     programs=multicriteria.programs,
     example={"dataset": BANKS, "analysis": {"method": "saw"}},
+    meaning=SCORECARD,
 )

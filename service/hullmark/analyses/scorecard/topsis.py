@@ -10,6 +10,7 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.scorecard.helpers import multicriteria
+from hullmark.analyses.scorecard.helpers.explaining import SCORECARD
 from hullmark.numerics.criteria import topsis
 
 
@@ -47,4 +48,5 @@ METHOD = Method(
     run=run,
     programs=multicriteria.programs,
     example={"dataset": BANKS, "analysis": {"method": "topsis", "weights": {"source": "entropy"}}},
+    meaning=SCORECARD,
 )

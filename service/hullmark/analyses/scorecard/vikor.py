@@ -1,10 +1,14 @@
 """`vikor`: a compromise between a unit's total shortfall and its worst one (Opricovic)."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart, Traces
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.method import Method
@@ -12,6 +16,9 @@ from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
 from hullmark.analyses.scorecard.helpers import multicriteria
+from hullmark.analyses.scorecard.helpers.explaining import SCORECARD
+from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import unit_name
 from hullmark.arrays import Bools, Floats
 from hullmark.numerics.criteria import Regret, compromise, regret, varies
 from hullmark.numerics.ranking import ranks
@@ -83,6 +90,26 @@ def _compromises(found: Regret, q: Floats, sample: Sample) -> Bools:
     return np.concatenate([compromise(*period) for period in periods])
 
 
+def _in_compromise(_: View, unit: Record) -> Iterator[str]:
+    if unit["compromise"]:
+        yield "It is in the compromise set: no unit is clearly and steadily ahead of it."
+
+
+def _sweep_chart(view: View) -> Iterator[Chart]:
+    rows = view.by_unit("v_sweep")
+    paths = {
+        unit_name(unit): [(row["v"], row["rank"]) for row in rows[unit] if row["rank"] is not None]
+        for unit in view.traced
+    }
+    caption = (
+        "At v = 0 only a unit's worst shortfall counts, and at v = 1 only the sum of its "
+        f"shortfalls. The ranking uses v = {view.job.analysis['v']}. Lines that cross mark "
+        "places that depend on that choice."
+    )
+    caption += stock.selection(view, len(paths))
+    yield Traces("Ranks as the strategy changes", caption, paths, x_title="v")
+
+
 METHOD = Method(
     title="VIKOR",
     answers="Which unit is the best compromise between doing well overall and failing nowhere?",
@@ -93,4 +120,10 @@ METHOD = Method(
     run=run,
     programs=multicriteria.programs,
     example={"dataset": BANKS, "analysis": {"method": "vikor", "weights": {"source": "equal"}}},
+    meaning=replace(
+        SCORECARD,
+        sentences=[*SCORECARD.sentences, _in_compromise],
+        charts=[*SCORECARD.charts, _sweep_chart],
+        hidden=[*SCORECARD.hidden, "v_sweep"],
+    ),
 )

@@ -1,20 +1,26 @@
 """`bootstrap`: radial scores corrected for the bias of a finite sample, with intervals."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method, Split
+from hullmark.analyses.numbers import fixed, percent
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import select
 from hullmark.analyses.trust.helpers import resampling
 from hullmark.analyses.trust.helpers.resampling import Fit, Resampling
+from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats
 from hullmark.limits import Limits
 from hullmark.numerics.bootstrap import Estimates
@@ -109,6 +115,28 @@ def _add_scores(options: BootstrapOptions, fit: Fit, estimates: Estimates, run: 
     )
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    if None not in (unit["original"], unit["corrected"]):
+        yield (
+            f"Its plain score is {fixed(unit['original'])}. Allowing for better units that this "
+            f"sample may lack, it is {fixed(unit['corrected'])}."
+        )
+    if None not in (unit["lower"], unit["upper"]):
+        yield f"The confidence interval runs from {fixed(unit['lower'])} to {fixed(unit['upper'])}."
+
+
+def _intervals(view: View) -> Iterator[Chart]:
+    yield stock.ranges(
+        view,
+        "How sure each score is",
+        "The band is the confidence interval. Where two bands overlap widely, the data give "
+        "little ground for putting one unit above the other.",
+        ("lower", "score", "upper"),
+        band=f"{percent(view.job.analysis['confidence'])} interval",
+        rings={"original": "Before correction"},
+    )
+
+
 METHOD = Method(
     title="Bootstrap",
     answers="How sure is each score, and how much does the sample's size flatter it?",
@@ -120,4 +148,11 @@ METHOD = Method(
     programs=lambda options, dataset: (options.replications + 1) * len(dataset),
     split=Split(part_count, run_part),
     example={"dataset": BANKS, "analysis": {"method": "bootstrap", "replications": 200, "seed": 1}},
+    meaning=Meaning(
+        headline=[stock.first_and_last_by_intervals],
+        sentences=[_sentences],
+        panels=[explaining.changes],
+        charts=[_intervals],
+        labels={"std_error": "Standard error"},
+    ),
 )

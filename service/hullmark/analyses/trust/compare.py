@@ -16,6 +16,7 @@ from hullmark.analyses.registry import SINGLE_METHODS
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, Status, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.analyses.trust.helpers.consensus import CONSENSUS
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import MAX_FAULTS, Fault, Refusal, pointer, refuse
 from hullmark.limits import Limits
@@ -297,4 +298,5 @@ METHOD = Method(
             ],
         },
     },
+    meaning=CONSENSUS,
 )

@@ -1,18 +1,27 @@
 """`influence`: which units hold up the frontier, and which of them look like data errors."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import BLUE, ORANGE, Bars, Chart, Key, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
+from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import counted, fixed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
+from hullmark.analyses.view import MOST_CHARTED, Record, View
+from hullmark.analyses.words import unit_name
 from hullmark.arrays import Floats
 from hullmark.limits import Limits
 from hullmark.numerics.influence import leave_one_out
@@ -130,6 +139,35 @@ def _add_effects(result: Radial, sample: Sample, run: Run) -> dict[str, Floats]:
     return {"dependents": dependents, "total_effect": total, "largest_effect": largest}
 
 
+def _sentences(_: View, unit: Record) -> Iterator[str]:
+    if unit["dependents"]:
+        yield (
+            f"Without it, {counted(unit['dependents'], 'other unit')} would score higher, by up "
+            f"to {fixed(unit['largest_effect'])}."
+        )
+    if unit["outlier"]:
+        yield "It is so far ahead of the others that its figures should be checked."
+
+
+def _effects_chart(view: View) -> Iterator[Chart]:
+    effect = np.nan_to_num(view.numbers("total_effect"))
+    largest = np.argsort(-effect, kind="stable")[: min(MOST_CHARTED, int((effect > 0).sum()))]
+    lines = [
+        Line(
+            unit_name(unit["unit"]),
+            [bar(unit["total_effect"], tone=ORANGE if unit["outlier"] else BLUE)],
+            counted(unit["dependents"], "unit"),
+        )
+        for unit in view.records(view.order[largest])
+    ]
+    caption = (
+        "The bar is how far the others' scores would rise in all if the unit were left out, and "
+        "the figure is how many would rise. Check the data of the units at the top first."
+    )
+    legend: list[Key] = [("bar", ORANGE, "Far beyond all others: possibly a data error")]
+    yield Bars("Who holds up the frontier", caption, lines, legend=legend)
+
+
 METHOD = Method(
     title="Influential units",
     answers="Which units hold up the frontier, and could one of them be a data error?",
@@ -140,4 +178,16 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 5 * len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "influence"}},
+    meaning=replace(
+        ENVELOPMENT,
+        headline=[stock.first_and_last, explaining.ranked_by_lead],
+        sentences=[explaining.radial_distance, explaining.lead, _sentences],
+        charts=[frontier_chart, _effects_chart],
+        labels={
+            **ENVELOPMENT.labels,
+            "dependents": "Units affected",
+            "effects": "Scores that rest on it",
+        },
+        unit_columns=["affected"],
+    ),
 )

@@ -8,9 +8,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses import stock
+from hullmark.analyses.charts import Chart
+from hullmark.analyses.common.helpers.paired_tests import TEST_FORMATS, TEST_LABELS
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, UnitRow
@@ -19,6 +23,7 @@ from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.schema import Name, Strict, Text, suggestion
 from hullmark.analyses.trust.helpers import resampling
 from hullmark.analyses.trust.helpers.resampling import Fit, Resampling
+from hullmark.analyses.view import MOST_CHARTED, View
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
@@ -237,6 +242,12 @@ def programs(options: SensitivityOptions, dataset: Dataset) -> int:
     return (replications + 1) * len(dataset) * len(options.labels)
 
 
+def _by_specification(view: View) -> Iterator[Chart]:
+    caption = f"Each column is one choice of variables, up to the first {MOST_CHARTED}."
+    rows = view.by_unit("specification_scores")
+    yield stock.score_heat(view, "Scores under each specification", caption, rows, "specification")
+
+
 METHOD = Method(
     title="Sensitivity to the choice of variables",
     answers="Do the scores hold when the inputs or outputs are chosen differently?",
@@ -252,4 +263,11 @@ METHOD = Method(
     programs=programs,
     split=Split(part_count, run_part),
     example={"dataset": BANKS, "analysis": {"method": "sensitivity"}},
+    meaning=Meaning(
+        sentences=[explaining.mean_of_range],
+        panels=[explaining.changes],
+        charts=[explaining.range_chart, _by_specification],
+        labels={**TEST_LABELS, "specification_scores": "Under each specification"},
+        formats=TEST_FORMATS,
+    ),
 )

@@ -11,13 +11,13 @@ from pydantic import BaseModel, ConfigDict, Field
 from hullmark.analyses.dataset import NO_DATASET
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.view import Finished, UnknownUnit, View
 from hullmark.api.dependencies import FinishedJob, dataset_of
 from hullmark.api.guards.problems import Problem, documented
 from hullmark.api.routes.tables import blocks_of
 from hullmark.api.service import Service, TheService
 from hullmark.report import document
 from hullmark.report.page import Page
-from hullmark.report.view import Finished, UnknownUnit, View
 from hullmark.store import datasets
 from hullmark.store.datasets import PackedDataset
 from hullmark.store.jobs import Job

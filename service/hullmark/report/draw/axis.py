@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from hullmark.analyses.numbers import fixed
 from hullmark.report.markup import isolated
-from hullmark.report.numbers import fixed
 
 _MAGNITUDES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 _MOST_NAMED_TICKS = 6

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from hullmark.report.markup import isolated, name, tag
-from hullmark.report.numbers import fixed
+from hullmark.analyses.numbers import fixed
+from hullmark.report.markup import isolated, tag, text
 
 _SHADES = 6
 _MOST_COLUMNS_WITH_FIGURES = 16
@@ -35,7 +35,7 @@ def heat_map(
         return tag("td", fixed(value, 2) if figures else "", title=fixed(value), class_=kind)
 
     upright = len(columns) > 6
-    head = (tag("th", tag("span", isolated(c, 28)) if upright else name(c)) for c in columns)
+    head = (tag("th", tag("span", isolated(c, 28)) if upright else text(c)) for c in columns)
     body = (
         tag("tr", tag("th", label), *map(cell, line))
         for label, line in zip(rows, cells, strict=True)

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 from markupsafe import Markup
 
+from hullmark.analyses.charts import XY
 from hullmark.arrays import Floats, Ints
 from hullmark.report.draw.axis import Axis
 from hullmark.report.markup import isolated, tag
 
-XY = tuple[float, float]
 Box = tuple[float, float, float, float]
 
 TONES = 8

@@ -1,45 +1,25 @@
 """Charts with a line for each thing: bars, ranges and dots."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 from markupsafe import Markup
 
+from hullmark.analyses.charts import Line, Mark
 from hullmark.report.draw.axis import Axis, spanning
-from hullmark.report.markup import tag
-
-
-@dataclass(frozen=True)
-class Mark:
-    shape: Literal["bar", "range", "dot", "ring"]
-    start: float
-    end: float
-    tone: int = 0
-    lane: tuple[int, int] = (0, 1)
-    """Which of how many bars in one line this is."""
-
-
-@dataclass(frozen=True)
-class Line:
-    label: Markup
-    marks: Sequence[Mark]
-    text: str
-
-
-def bar(value: float, base: float = 0, tone: int = 0, lane: tuple[int, int] = (0, 1)) -> Mark:
-    return Mark("bar", min(base, value), max(base, value), tone, lane)
+from hullmark.report.markup import tag, text
 
 
 def row_chart(lines: Sequence[Line], base: float | None = None, whole: bool = False) -> Markup:
     """`base` is a value to mark with a rule."""
     values = [value for line in lines for mark in line.marks for value in (mark.start, mark.end)]
     axis = spanning(values if base is None else [*values, base], whole=whole)
-    ticks = (tag("text", text, x=axis.at(v), y=14, text_anchor="middle") for v, text in axis.ticks)
+    ticks = (tag("text", tick, x=axis.at(v), y=14, text_anchor="middle") for v, tick in axis.ticks)
     grid = [_rule(axis, value, "grid") for value, _ in axis.ticks]
     grid += [] if base is None else [_rule(axis, base, "base")]
     rows = [_row("", tag("svg", *ticks, class_="ticks"), "")]
-    rows += [_row(line.label, strip(axis, line.marks, grid), line.text) for line in lines]
+    rows += [
+        _row(text(line.label), strip(axis, line.marks, grid), text(line.text)) for line in lines
+    ]
     return tag("table", *rows, class_="rows")
 
 
@@ -49,8 +29,8 @@ def strip(axis: Axis, marks: Iterable[Mark], behind: Iterable[Markup] = ()) -> M
     return tag("svg", *behind, *shapes, class_="strip", aria_hidden="true")
 
 
-def _row(label: str, picture: Markup, text: str) -> Markup:
-    return tag("tr", tag("th", label), tag("td", picture, class_="picture"), tag("td", text))
+def _row(label: str, picture: Markup, figures: str) -> Markup:
+    return tag("tr", tag("th", label), tag("td", picture, class_="picture"), tag("td", figures))
 
 
 def _rule(axis: Axis, value: float, kind: str) -> Markup:

@@ -1,20 +1,17 @@
-"""A picture with its words, and the forms of picture that several figures take."""
+"""Draws each kind of chart."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 from markupsafe import Markup
 
-from hullmark.report.draw.axis import Axis, of_ranks, spanning
+from hullmark.analyses.charts import BLUE, Bars, Chart, Heat, Key, Scatter, Traces
+from hullmark.report.draw.axis import of_names, of_ranks, spanning
 from hullmark.report.draw.heat import heat_map
-from hullmark.report.draw.plot import TONES, XY, Plot, Point
-from hullmark.report.markup import name
-from hullmark.report.view import Record, View, ends
-
-BLUE, ORANGE, GREEN, GREY = 0, 1, 2, 8
-SIDES = [(f"bar t{ORANGE}", "Less is better"), (f"bar t{BLUE}", "More is better")]
-MOST_LINES = 20
-_MOST_COLUMNS = 30
+from hullmark.report.draw.plot import TONES, Plot, Point
+from hullmark.report.draw.rows import row_chart
+from hullmark.report.markup import printable, text
 
 
 @dataclass(frozen=True)
@@ -22,45 +19,68 @@ class Figure:
     title: str
     caption: str
     picture: Markup
-    legend: Sequence[tuple[str, str]] = ()
-    """Pairs of a mark's classes and its meaning."""
+    legend: Sequence[Key] = ()
 
 
-def side_tone(side: str) -> int:
-    return ORANGE if side in ("input", "undesirable_output") else BLUE
+def drawn(chart: Chart) -> Figure | None:
+    """None for a chart with nothing in it."""
+    caption = chart.caption
+    match chart:
+        case Bars() if chart.lines:
+            picture = row_chart(chart.lines, chart.base, chart.whole)
+        case Traces() if any(chart.paths.values()):
+            picture = _traces(chart)
+        case Heat() if chart.rows and chart.columns:
+            picture = heat_map([*map(text, chart.rows)], chart.columns, chart.cells, chart.holding)
+        case Scatter() if (known := np.isfinite([chart.x, chart.y]).all(axis=0)).any():
+            picture, shown = _scatter(chart, np.flatnonzero(known).tolist())
+            if shown < known.sum():
+                caption += " Where units crowd, one dot stands for several."
+        case _:
+            return None
+    return Figure(chart.title, caption, picture, chart.legend)
 
 
-def selection(view: View, shown: int) -> str:
-    """A sentence to add to a caption where only some units are drawn."""
-    if shown >= view.ranked:
-        return ""
-    return f" Shown: {shown} units from the top and the bottom of the ranking of {view.ranked:,}."
-
-
-def traced(view: View) -> list[str]:
-    """The units that get a line of their own across a plot."""
-    return [unit["unit"] for unit in ends(view.charted, MOST_LINES)]
-
-
-def traces(about: str, x: Axis, paths: Mapping[str, Sequence[XY]], ranks: bool = True) -> Markup:
-    """A line for each unit, named at its end."""
-    paths = {unit: path for unit, path in paths.items() if path}
-    values = [y for path in paths.values() for _, y in path]
-    plot = Plot(x, of_ranks(max(values, default=1)) if ranks else spanning(values, "Score"))
+def _traces(chart: Traces) -> Markup:
+    paths = {label: path for label, path in chart.paths.items() if path}
+    across, up = zip(*(at for path in paths.values() for at in path), strict=True)
+    title = text(chart.x_title)
+    x = of_names(chart.x_names, title) if chart.x_names else spanning(across, title)
+    y = of_ranks(max(up)) if chart.y_title is None else spanning(up, text(chart.y_title))
+    plot, last = Plot(x, y), []
     layers: list[Iterable[Markup]] = []
-    last = []
-    for index, (unit, path) in enumerate(paths.items()):
-        tone = index % TONES
-        layers.append(plot.line(path, f"trace t{tone}{' dashed' * (index >= TONES)}"))
+    for index, (label, path) in enumerate(paths.items()):
+        tone, name = index % TONES, printable(label)
+        layers.append(plot.line(path, f"trace t{tone}{' dashed' if index >= TONES else ''}"))
         marked = path if len(path) <= 12 else path[-1:]
-        layers.append(plot.dots([Point(at, unit, tone) for at in marked], 3.5))
-        last.append(Point(path[-1], unit, tone))
-    return plot.draw(about, *layers, plot.end_labels(last), kind="named")
+        layers.append(plot.dots([Point(at, name, tone) for at in marked], 3.5))
+        last.append(Point(path[-1], name, tone))
+    return plot.draw(printable(chart.title), *layers, plot.end_labels(last), kind="named")
 
 
-def unit_heat_map(view: View, rows: Mapping[str, list[Record]], key: str) -> Markup:
-    """The charted units against the values of `key`, shaded by `score`."""
-    cells = {u["unit"]: {r[key]: r["score"] for r in rows[u["unit"]]} for u in view.charted}
-    columns = list(dict.fromkeys(c for line in cells.values() for c in line))[:_MOST_COLUMNS]
-    grid = [[line.get(column) for column in columns] for line in cells.values()]
-    return heat_map([name(unit) for unit in cells], columns, grid)
+def _scatter(chart: Scatter, known: list[int]) -> tuple[Markup, int]:
+    """The picture, and how many points it shows."""
+    held = [*chart.holding, *(end for move in chart.moves for end in move)]
+    held += [(end(chart.x[known]), end(chart.y[known])) for end in (np.min, np.max)]
+    across, up = zip(*held, strict=True)
+    x, y = (spanning(across + up),) * 2 if chart.diagonal else (spanning(across), spanning(up))
+    plot = Plot(replace(x, title=text(chart.titles[0])), replace(y, title=text(chart.titles[1])))
+    labelled = sorted(set(chart.labelled).intersection(known))
+    points = [
+        Point(
+            (float(chart.x[index]), float(chart.y[index])),
+            printable(chart.names[index]),
+            chart.tones[index] if chart.tones else BLUE,
+            index in labelled,
+        )
+        for index in dict.fromkeys([*labelled, *plot.thinned(chart.x, chart.y).tolist()])
+    ]
+    guides = [((x.start, x.start), (x.end, x.end))] if chart.diagonal else []
+    picture = plot.draw(
+        printable(chart.title),
+        *(plot.line(path, f"frontier t{tone}") for tone, path in chart.lines),
+        *(plot.line(guide, "guide") for guide in [*guides, *chart.moves]),
+        plot.dots(points[::-1], 4.5 if len(points) < 100 else 2.5),
+        plot.labels(points, *(path for _, path in chart.lines), *chart.moves),
+    )
+    return picture, len(points)

@@ -7,11 +7,25 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses.numbers import p_value
 from hullmark.analyses.results import Row
 from hullmark.analyses.run import Run
 from hullmark.arrays import Floats
 from hullmark.numerics.agreement import wilcoxon
 from hullmark.numerics.differences import holm
+
+TEST_LABELS = {
+    "a": "First",
+    "b": "Second",
+    "p_exact": "p, exact",
+    "p_holm": "p, adjusted",
+    "p_value": "p",
+    "test.friedman": "Friedman",
+    "test.kruskal_wallis": "Kruskal–Wallis",
+    "test.mann_whitney": "Mann–Whitney",
+    "test.wilcoxon": "Wilcoxon",
+}
+TEST_FORMATS = dict.fromkeys(["p_exact", "p_holm", "p_value"], p_value)
 
 
 class PairedTest(Row):

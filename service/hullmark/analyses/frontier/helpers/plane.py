@@ -1,13 +1,14 @@
 """The frontier as a line in the plane, where that is exactly what the units were scored against."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from hullmark.analyses.charts import BLUE, GREEN, GREY, ORANGE, XY, Chart, Key, Scatter
+from hullmark.analyses.view import MOST_CHARTED, View
+from hullmark.analyses.words import RETURNS_IN_WORDS, named, unit_name
 from hullmark.arrays import Floats, Ints
-from hullmark.report.draw.plot import XY
-from hullmark.report.markup import isolated
-from hullmark.report.view import View
 
 # Each of these changes the technology, or adds a dimension to it.
 _OTHER_TECHNOLOGY = (
@@ -16,9 +17,7 @@ _OTHER_TECHNOLOGY = (
     "undesirable_outputs",
     "intermediates",
 )
-# A method that declares one of these scores against one frontier over its inputs and outputs.
-_TABLES = {"peers", "targets"}
-_COLUMNS = {"super_score", "technology_gap", "vrs"}
+_CORNERS = {(-1, 1): "upper left", (-1, -1): "lower left", (1, 1): "upper right"}
 
 
 @dataclass(frozen=True)
@@ -41,13 +40,54 @@ class Plane:
         return _coordinates(values, self.better)
 
 
-def plane_of(view: View) -> Plane | None:
-    analysis, dataset, tables = view.job.analysis, view.job.dataset, view.job.method.tables
-    enveloped = _TABLES & tables.keys() or (
-        "scores" in tables and _COLUMNS & tables["scores"].model_fields.keys()
+def frontier_chart(view: View) -> Iterator[Chart]:
+    """The frontier, with each unit's way to its target."""
+    if (plane := plane_of(view)) is None:
+        return
+    dataset, moves = view.job.dataset, list(_moves(view, plane))
+    own = np.isin(plane.rows, [view.dataset_rows[u["unit"], view.period] for u in view.charted])
+    current = own if view.unit else [dataset.periods[row] == view.period for row in plane.rows]
+    # The lines run well past the axes, which hold the origin, the units and their targets.
+    targets = np.reshape(moves, (-1, 2)).T
+    x, y = (
+        3 * (np.abs([*v, *e]).max() or 1) for v, e in zip((plane.x, plane.y), targets, strict=True)
     )
+    tones = dict(zip(plane.returns, (GREEN, ORANGE), strict=False))
+    caption = (
+        "The line is best practice, against which the units are measured. Towards the "
+        f"{_CORNERS[plane.better]} is better."
+    )
+    if moves:
+        caption += " A dotted line leads from a unit to its target."
+    legend: list[Key] = [
+        ("line", tone, f"Frontier (returns to scale: {RETURNS_IN_WORDS[returns]})")
+        for returns, tone in tones.items()
+    ]
+    if not all(current):
+        legend.append(("dot", GREY, "Other units" if view.unit else "Other periods"))
+    yield Scatter(
+        "The frontier",
+        caption,
+        plane.x,
+        plane.y,
+        [unit_name(dataset.ids[row]) for row in plane.rows],
+        plane.titles,
+        labelled=np.flatnonzero(own).tolist() if view.unit or view.ranked <= MOST_CHARTED else (),
+        tones=np.where(current, BLUE, GREY).tolist(),
+        lines=[(t, outline(plane, returns, (-x, -y), (x, y))) for returns, t in tones.items()],
+        moves=moves,
+        holding=[(0, 0), (plane.x.max() * 1.03, plane.y.max() * 1.03)],
+        legend=legend,
+    )
+
+
+def plane_of(view: View) -> Plane | None:
+    """None unless the method declares the chart, and its frontier lies in a plane."""
+    analysis, dataset, meaning = view.job.analysis, view.job.dataset, view.job.method.meaning
+    if frontier_chart not in (*meaning.charts, *meaning.unit_charts):
+        return None
     every_row_scored = len(view.scores["unit"]) == len(dataset)
-    if not (enveloped and every_row_scored) or any(map(analysis.get, _OTHER_TECHNOLOGY)):
+    if not every_row_scored or any(map(analysis.get, _OTHER_TECHNOLOGY)):
         return None
     inputs, outputs = analysis.get("inputs") or [], analysis.get("outputs") or []
     returns = (analysis["returns_to_scale"],) if "returns_to_scale" in analysis else ("crs", "vrs")
@@ -63,7 +103,7 @@ def plane_of(view: View) -> Plane | None:
     better = {(1, 1): (-1, 1), (2, 1): (-1, -1), (1, 2): (1, 1)}[shape]
     x, y = _coordinates(values, better)
     drawn = np.isfinite(x) & np.isfinite(y)
-    titles = _titles([isolated(view.label(name)) for name in names], better)
+    titles = _titles([named(view.label(name)) for name in names], better)
     plane = Plane(rows[drawn], x[drawn], y[drawn], titles, better, returns, names)
     return plane if drawn.any() else None
 
@@ -84,6 +124,17 @@ def outline(plane: Plane, returns: str, low: XY, high: XY) -> list[XY]:
         corners = [c for c in corners if c[0] <= (0 if returns == "crs" else -at)]
         end = (right, slope * right)
     return [(sx * a, sy * b) for a, b in [(corners[0][0], bottom), *corners, end]]
+
+
+def _moves(view: View, plane: Plane) -> Iterator[tuple[XY, XY]]:
+    if view.unit is None and view.ranked > MOST_CHARTED:
+        return
+    for rows in view.by_unit("targets").values():
+        by_name = {row["variable"]: (row["actual"], row["target"]) for row in rows}
+        if by_name.keys() == set(plane.names):
+            x, y = plane.place(np.array([by_name[name] for name in plane.names]).T)
+            if np.isfinite([x, y]).all() and not np.allclose([x[0], y[0]], [x[1], y[1]], atol=0):
+                yield (x[0], y[0]), (x[1], y[1])
 
 
 def _reference_rows(view: View, values: Floats, inputs: int) -> Ints:

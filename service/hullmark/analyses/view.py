@@ -1,6 +1,7 @@
 """A finished job, and the part of it that one page shows.
 
 Only `scores` is held whole. Other tables pass a block at a time, and little of them is kept.
+A column or summary field that a stored result lacks reads as null, and an absent table as empty.
 """
 
 from collections import defaultdict
@@ -8,25 +9,29 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from markupsafe import Markup
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import telling_decimals
 from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Columns
 from hullmark.analyses.schema import suggestion
+from hullmark.analyses.words import named, spaced, unit_name
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal
-from hullmark.report import markup, numbers
+
+if TYPE_CHECKING:
+    from hullmark.analyses.method import Method
 
 Record = dict[str, Any]
 
 ALL_LISTED_UP_TO = 100
 LISTED_OF_MANY = 40
 MOST_CHARTED = 30
+MOST_TRACED = 20
+MOST_PERIODS = 60
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Finished:
     id: str
     label: str | None
     finished_at: datetime
-    method: Method[Any]
+    method: "Method[Any]"
     analysis: Record
     result: Record
     """`summary`, `warnings`, `provenance`, and in `tables` each table's number of rows."""
@@ -58,19 +63,28 @@ class View:
     asked_period: str | None = None
     limit: int | None = None
     _by_unit: dict[tuple[str, float], dict[str, list[Record]]] = field(default_factory=dict)
+    _small: dict[str, list[Record]] = field(default_factory=dict)
 
-    def has(self, table: str, *columns: str) -> bool:
-        """Whether the job gave this table, with these columns. In `scores` they must be filled."""
-        if not self.job.result["tables"].get(table):
-            return False
-        if table == "scores":
-            return all(column in self.filled_columns for column in columns)
-        return set(columns) <= self.job.method.tables[table].model_fields.keys()
+    def has(self, table: str, *filled: str) -> bool:
+        """Whether the job gave this table. For `scores`, `filled` columns must hold something."""
+        given = bool(self.job.result["tables"].get(table))
+        return given and all(column in self.filled_columns for column in filled)
+
+    def blocks(self, table: str) -> Iterator[Columns]:
+        """A table of all periods, some rows at a time."""
+        for block in self.job.blocks(table) if self.has(table) else ():
+            size = len(next(iter(block.values())))
+            columns = self.job.method.tables[table].model_fields
+            yield {c: block[c] if c in block else [None] * size for c in columns}
+
+    @cached_property
+    def summary(self) -> Record:
+        return {**dict.fromkeys(self.job.method.summary.model_fields), **self.job.result["summary"]}
 
     @cached_property
     def scores(self) -> Columns:
         joined: Columns = defaultdict(list)
-        for block in self.job.blocks("scores") if self.has("scores") else ():
+        for block in self.blocks("scores"):
             for column, values in block.items():
                 joined[column] += values
         return joined
@@ -122,9 +136,14 @@ class View:
         return ends([unit for unit in self.listed if unit["rank"] is not None], MOST_CHARTED)
 
     @cached_property
+    def traced(self) -> list[str]:
+        """The units that get a path of their own across a plot."""
+        return [unit["unit"] for unit in ends(self.charted, MOST_TRACED)]
+
+    @cached_property
     def decimals(self) -> int:
         known = (unit["score"] for unit in self.listed if unit["score"] is not None)
-        return numbers.telling_decimals(known)
+        return telling_decimals(known)
 
     @cached_property
     def dataset_rows(self) -> dict[tuple[str, str | None], int]:
@@ -151,10 +170,31 @@ class View:
         return {u: sorted(own, key=lambda r: place.get(r["period"], 0)) for u, own in found.items()}
 
     @cached_property
-    def common_weights(self) -> list[Record]:
-        """The weights of a ratio of outputs to inputs that all units share."""
-        shared = self.has("weights", "variable", "role", "weight")
-        return list(self.rows("weights")) if shared else []
+    def medians(self) -> Floats:
+        """Of `variables`, among the period's ranked units."""
+        units = (self.scores["unit"][row] for row in self.order[: self.ranked])
+        ranked = [self.dataset_rows[unit, self.period] for unit in units]
+        columns = self.job.dataset.columns(self.variables, np.array(ranked, dtype=np.intp)).T
+        known = (column[~np.isnan(column)] for column in columns)
+        return np.array([np.median(column) if len(column) else np.nan for column in known])
+
+    def figures(self, unit: str, period: str | None) -> Floats:
+        """A unit's values of `variables`. Those that it lacks are NaN."""
+        if (row := self.dataset_rows.get((unit, period))) is None:
+            return np.full(len(self.variables), np.nan)
+        return self.job.dataset.columns(self.variables, np.array([row])).ravel()
+
+    def paths(self, column: str) -> tuple[list[str], dict[str, list[tuple[float, float]]]]:
+        """The latest periods, and each traced unit's `score` or `rank` at their places."""
+        place = {period: index for index, period in enumerate(self.periods[-MOST_PERIODS:])}
+        return [*map(named, place)], {
+            unit_name(unit): [
+                (place[row["period"]], row[column])
+                for row in self.history[unit]
+                if row[column] is not None and row["period"] in place
+            ]
+            for unit in self.traced
+        }
 
     def numbers(self, column: str) -> Floats:
         """A column of `scores` for the period, best unit first. Nulls are NaN."""
@@ -165,7 +205,7 @@ class View:
 
     def rows(self, table: str, units: Collection[str] | None = None) -> Iterator[Record]:
         """A table's rows that are of the period or of none; only of `units`, if given."""
-        for block in self.job.blocks(table):
+        for block in self.blocks(table):
             if units is not None and not any(unit in units for unit in set(block["unit"])):
                 continue
             for cells in zip(*block.values(), strict=True):
@@ -173,15 +213,24 @@ class View:
                 if row.get("period") in (None, self.period) and (not units or row["unit"] in units):
                     yield row
 
+    def small_table(self, table: str) -> list[Record]:
+        """`rows`, read once and kept. Only for a table that does not grow with the units."""
+        if table not in self._small:
+            self._small[table] = list(self.rows(table))
+        return self._small[table]
+
     def by_unit(self, table: str, most: float = np.inf) -> dict[str, list[Record]]:
         """Each listed unit's rows of a table, or the first so many."""
         if (table, most) not in self._by_unit:
             found: dict[str, list[Record]] = {unit["unit"]: [] for unit in self.listed}
-            for row in self.rows(table, found) if self.has(table, "unit") else ():
+            for row in self.rows(table, found):
                 if len(found[row["unit"]]) < most:
                     found[row["unit"]].append(row)
             self._by_unit[table, most] = found
         return self._by_unit[table, most]
+
+    def title(self, column: str) -> str:
+        return self.job.method.meaning.labels.get(column) or spaced(column)
 
     def label(self, variable: str) -> str:
         dataset = self.job.dataset
@@ -195,11 +244,11 @@ class View:
         dataset = self.job.dataset
         return dataset.variable(variable).role if variable in dataset.position else "other"
 
-    def mention(self, unit: str, period: str | None) -> Markup:
-        """A unit's name, with its period if that is not the page's."""
-        if period in (None, self.period):
-            return markup.name(unit)
-        return Markup("{} ({})").format(markup.name(unit), markup.name(str(period)))
+    def mention(self, unit: str, period: str | None) -> str:
+        """A unit's marked name, with its period if that is not the page's."""
+        if period is None or period == self.period:
+            return unit_name(unit)
+        return f"{unit_name(unit)} ({named(period)})"
 
     def _asked_unit(self, unit: str) -> Record:
         names = [self.scores["unit"][row] for row in self.order]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 ABSENT = "–"
 _MOST_DECIMALS = 7
+_SMALL_P = 0.001
 
 
 def _minus(text: str) -> str:
@@ -34,6 +35,10 @@ def percent(fraction: float) -> str:
     size = abs(fraction)
     decimals = 1 if 0.001 <= size <= 0.999 or size > 1 - 1e-7 or size < 1e-7 else 3
     return _minus(f"{fraction:,.{decimals}%}".replace(".0%", "%"))
+
+
+def p_value(value: float) -> str:
+    return f"< {_SMALL_P}" if value < _SMALL_P else fixed(value)
 
 
 def signed(text: str) -> str:
