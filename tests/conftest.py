@@ -1,7 +1,12 @@
 """Fixtures that start a real service. Those that name no database run once on each."""
 
+import gc
+import os
 from collections import Counter
 from contextlib import ExitStack
+
+# Before NumPy loads. The solvers have one thread too, and more would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 
@@ -11,6 +16,10 @@ from tests.jobs.work import queue_table
 
 # Tests that run side by side would starve a solver that gives way to them.
 SETTINGS = {"niceness": 0}
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk all that the tests import.
 
 
 def pytest_terminal_summary(terminalreporter):
