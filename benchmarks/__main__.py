@@ -3,8 +3,15 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
-BENCHMARKS = ("scoring", "packages", "what_if", "service", "importing", "coverage", "soak")
+# Every module that runs as a program. The soak is the longest, so it comes last.
+_PROGRAMS = [
+    path.stem
+    for path in Path(__file__).parent.glob("[a-z]*.py")
+    if "\ndef main(" in path.read_text()
+]
+BENCHMARKS = sorted(_PROGRAMS, key=lambda name: (name == "soak", name))
 ONE_CORE = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 

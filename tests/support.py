@@ -14,7 +14,8 @@ from hullmark.limits import Limits
 
 ROOT = Path(__file__).parent.parent
 STUDIES = ROOT / "examples" / "data"
-PEERS = ROOT.parent / "shared" / "reference" / "peers"
+REFERENCE = ROOT.parent / "shared" / "reference"
+PEERS = REFERENCE / "peers"
 
 # Inputs and outputs of the public datasets that other DEA packages were run on.
 PEER_VARIABLES = {
@@ -51,11 +52,15 @@ def study(name):
     return read_csv(STUDIES / f"{name}.csv")
 
 
-def peer_file(name):
+def reference_file(folder, name):
     """Rows of another package's data or results. They may not be shipped, so they may be absent."""
-    if not PEERS.is_dir():
+    if not (REFERENCE / folder).is_dir():
         pytest.skip("other packages' reference results are not beside this checkout")
-    return read_csv(PEERS / f"{name}.csv")
+    return read_csv(REFERENCE / folder / f"{name}.csv")
+
+
+def peer_file(name):
+    return reference_file("peers", name)
 
 
 def peer_dataset(name, **more):

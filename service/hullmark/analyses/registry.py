@@ -6,7 +6,7 @@ from typing import Any
 
 from hullmark.analyses.method import Method
 
-FAMILIES = ("frontier", "common", "over_time", "scorecard", "trust")
+FAMILIES = ("frontier", "common", "over_time", "scorecard", "trust", "decisions")
 
 # Lists of methods begin with these. The others follow by family and name.
 _FIRST = """
