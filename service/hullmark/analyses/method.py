@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any, Generic, TypeVar, get_args
+from typing import Annotated, Any, Generic, Literal, TypeVar, get_args
 
 from pydantic import Field
 
@@ -17,6 +17,8 @@ from hullmark.arrays import Floats
 from hullmark.limits import Limits
 
 OptionsT = TypeVar("OptionsT", bound=Options)
+
+Law = Literal["reordering", "renaming", "rescaling", "improving", "dominance", "summary"]
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Method(Generic[OptionsT]):
     needs_dataset: bool = True
     meaning: Meaning = field(default_factory=Meaning)
     """What the report says and draws. Without it, the report is plain."""
+    excused: Mapping[Law, str] = field(default_factory=dict)
+    """The laws that it cannot meet, each with the reason. Its docs page repeats the reason."""
 
     @property
     def name(self) -> str:
