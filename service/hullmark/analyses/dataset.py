@@ -2,19 +2,20 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, with_config
+from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
-from hullmark.analyses.periods import natural_key
-from hullmark.analyses.schema import Name, Strict, Text, suggestion
+from hullmark.analyses.keys import Key as Key
+from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment, judgment_faults
+from hullmark.analyses.periods import in_order, order_doubt
+from hullmark.analyses.schema import Name, Strict, Text, listing, suggestion
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, pointer, refuse
 from hullmark.limits import Limits
@@ -23,15 +24,7 @@ Role = Literal["input", "output", "undesirable_output", "intermediate", "other"]
 
 # Squares and ratios of values inside this range stay finite.
 SMALLEST, LARGEST = 1e-50, 1e50
-
-
-def _number_as_text(value: object) -> object:
-    if isinstance(value, float) and math.isfinite(value):
-        return str(int(value)) if value.is_integer() else repr(value)
-    return str(value) if type(value) is int else value
-
-
-Key = Annotated[Name, BeforeValidator(_number_as_text, json_schema_input_type=Name | float)]
+MOST_RATINGS, MOST_PERIODS, MOST_ATTRIBUTES = 5000, 10_000, 50
 
 
 class Variable(Strict):
@@ -40,8 +33,11 @@ class Variable(Strict):
     label: Text | None = None
     perspective: Name | None = Field(None, description="Its scorecard perspective.")
     importance: float | None = Field(None, gt=0, le=LARGEST, description="Only ratios matter.")
+    # The length is checked on arrival, not here, so that a longer stored list still opens.
     ratings: list[Annotated[float, Field(ge=1, le=5)]] | None = Field(
-        None, min_length=1, description="Experts' ratings, 1 to 5. Importance is their mean / 5."
+        None,
+        min_length=1,
+        description=f"Up to {MOST_RATINGS:,} ratings, 1 to 5. Importance is their mean / 5.",
     )
     ratio: bool = Field(False, description="A ratio or percentage, not an amount.")
 
@@ -56,6 +52,9 @@ class Unit(TypedDict):
     id: Key
     period: NotRequired[Key | None]
     group: NotRequired[Key | None]
+    attributes: NotRequired[
+        Annotated[dict[Name, Key | None], Field(max_length=MOST_ATTRIBUTES)] | None
+    ]
     values: dict[str, float | None]
 
 
@@ -63,6 +62,12 @@ class DatasetRequest(Strict):
     name: Text | None = None
     variables: list[Variable] = Field(min_length=1)
     units: list[Unit] = Field(min_length=1)
+    periods: list[Key] | None = Field(
+        None, max_length=MOST_PERIODS, description="Their order. Default: by time, if they show it."
+    )
+    judgments: list[Judgment] | None = Field(
+        None, max_length=MOST_JUDGMENTS, description="For `fuzzy_ahp` and the ranking methods."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,10 @@ class Dataset:
     periods: list[str | None]
     groups: list[str | None]
     values: Floats
+    stated_periods: list[str] | None = None
+    attributes: dict[str, list[str | None]] = field(default_factory=dict)
+    """By the attribute's name, a value for each row."""
+    judgments: list[Judgment] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -85,8 +94,14 @@ class Dataset:
 
     @cached_property
     def period_order(self) -> list[str | None]:
-        """The distinct periods in natural order; `[None]` where there are none."""
-        return sorted(set(self.periods), key=lambda period: natural_key(period or ""))
+        """The distinct periods, as stated or by time; `[None]` where there are none."""
+        ordered = in_order(self.periods, self.stated_periods)
+        return [None, *ordered] if None in self.periods else [*ordered]
+
+    @cached_property
+    def period_doubt(self) -> str | None:
+        """The words of the `period_order` warning, if the order is a guess."""
+        return order_doubt(self.periods, self.stated_periods)
 
     @cached_property
     def period_index(self) -> Ints:
@@ -97,9 +112,31 @@ class Dataset:
     @cached_property
     def sha256(self) -> str:
         variables = [variable.model_dump(exclude_defaults=True) for variable in self.variables]
-        keys = json.dumps([variables, self.ids, self.periods, self.groups], sort_keys=True)
+        keys = json.dumps([variables, *self.labels()], sort_keys=True)
         values = np.where(np.isnan(self.values), np.inf, self.values + 0.0)
         return hashlib.sha256(keys.encode() + values.astype("<f8").tobytes()).hexdigest()
+
+    def labels(self) -> list[Any]:
+        """Ids, periods and groups; then, only if it has any, the optional parts by name."""
+        optional = {
+            "stated_periods": self.stated_periods,
+            "attributes": self.attributes,
+            "judgments": [one.model_dump(exclude_defaults=True) for one in self.judgments],
+        }
+        keys: list[Any] = [self.ids, self.periods, self.groups]
+        used = {name: part for name, part in optional.items() if part}
+        return [*keys, used] if used else keys
+
+    def take(self, rows: Sequence[int] | Ints) -> Self:
+        """Those rows, in that order, with all that is said of them and of the whole."""
+        return replace(
+            self,
+            ids=[self.ids[row] for row in rows],
+            periods=[self.periods[row] for row in rows],
+            groups=[self.groups[row] for row in rows],
+            values=self.values[np.asarray(rows, dtype=np.intp)],
+            attributes={name: [own[row] for row in rows] for name, own in self.attributes.items()},
+        )
 
     def variable(self, name: str) -> Variable:
         return self.variables[self.position[name]]
@@ -136,9 +173,26 @@ def from_request(request: DatasetRequest, limits: Limits, at: str = "") -> Datas
         periods=[unit.get("period") for unit in units],
         groups=[unit.get("group") for unit in units],
         values=np.array([list(map(unit["values"].get, names)) for unit in units], dtype=float),
+        stated_periods=request.periods or None,
+        attributes=_attributes(units, limits, at),
+        judgments=request.judgments or [],
     )
-    refuse(chain(faults(dataset, at), _unknown_variables(units, dataset, at)))
+    unknown = _unknown_variables(units, dataset, at)
+    refuse(chain(faults(dataset, at), _rating_faults(request.variables, at), unknown))
     return dataset
+
+
+def _attributes(units: list[Unit], limits: Limits, at: str) -> dict[str, list[str | None]]:
+    given = [unit.get("attributes") or {} for unit in units]
+    names = dict.fromkeys(name for own in given for name, value in own.items() if value)
+    if len(names) > MOST_ATTRIBUTES:
+        message = (
+            f"The units have {len(names):,} attributes among them, over the limit of "
+            f"{MOST_ATTRIBUTES}: {listing(names)}. Use the same few names in every unit."
+        )
+        refuse([Fault(f"{at}/units", message)], "limit_exceeded")
+    limits.enforce("max_cells", len(units) * len(names), "cells of attributes", f"{at}/units")
+    return {name: [own.get(name) for own in given] for name in names}
 
 
 def enforce_size(rows: int, variables: int, limits: Limits, at: str = "") -> None:
@@ -151,6 +205,8 @@ def faults(dataset: Dataset, at: str = "") -> Iterator[Fault]:
     """Everything that makes a dataset unfit to store, however it arrived."""
     yield from _variable_faults(dataset.variables, at)
     yield from _key_faults(dataset, at)
+    yield from _period_faults(dataset, at)
+    yield from judgment_faults(dataset.judgments, f"{at}/judgments")
     size = np.abs(dataset.values)
     for row, column in np.argwhere((size > LARGEST) | ((size > 0) & (size < SMALLEST))):
         name = dataset.variables[column].name
@@ -171,6 +227,33 @@ def _variable_faults(variables: list[Variable], at: str) -> Iterator[Fault]:
             message = f"'{variable.name}' has both importance and ratings. Give one of them."
             yield Fault(f"{here}/ratings", message)
         seen.add(variable.name)
+
+
+def _rating_faults(variables: list[Variable], at: str) -> Iterator[Fault]:
+    for index, variable in enumerate(variables):
+        if len(variable.ratings or ()) > MOST_RATINGS:
+            yield Fault(
+                f"{at}/variables/{index}/ratings",
+                f"'{variable.name}' has over {MOST_RATINGS:,} ratings. Give their mean as its one "
+                "rating, which means the same.",
+            )
+
+
+def _period_faults(dataset: Dataset, at: str) -> Iterator[Fault]:
+    if not dataset.stated_periods:
+        return
+    first: dict[str, int] = {}
+    for index, period in enumerate(dataset.stated_periods):
+        if first.setdefault(period, index) != index:
+            yield Fault(f"{at}/periods/{index}", f"'{period}' is in 'periods' twice. Remove one.")
+    if not any(dataset.periods):
+        message = "No unit has a period. Give each its period, or leave out 'periods'."
+        yield Fault(f"{at}/periods", message)
+    elif absent := [f"'{p}'" for p in dict.fromkeys(dataset.periods) if p and p not in first]:
+        message = (
+            f"'periods' lacks {listing(absent, 12)}. List every period, spelled as in the data."
+        )
+        yield Fault(f"{at}/periods", message)
 
 
 def _key_faults(dataset: Dataset, at: str) -> Iterator[Fault]:

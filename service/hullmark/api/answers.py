@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from fastapi import Response
 from pydantic import BaseModel, ConfigDict, Field
 
+from hullmark.analyses.dataset import Dataset, Unit
 from hullmark.analyses.schema import Name
 from hullmark.api.schemas import JobSummary
 from hullmark.store import datasets, results
@@ -35,11 +36,15 @@ def json_response(
 
 
 def list_page(
-    found: Sequence[ItemT], show: Callable[[ItemT], object], query: ListQuery, path: str
+    found: Sequence[ItemT],
+    show: Callable[[ItemT], object],
+    query: ListQuery,
+    path: str,
+    more: bool = False,
 ) -> Response:
-    """`found` has one item more than the limit if there is another page."""
+    """There is another page if `found` has an item over the limit, or if `more` says so."""
     items, following = found[: query.limit], None
-    if len(found) > query.limit:
+    if more or len(found) > query.limit:
         parameters = query.model_dump(exclude_defaults=True) | {"cursor": items[-1].id}
         following = f"{path}?{urlencode(parameters)}"
     return json_response({"items": [show(item) for item in items], "next": following})
@@ -48,20 +53,30 @@ def list_page(
 def dataset_with_units(stored: StoredDataset, packed: PackedDataset) -> Iterator[bytes]:
     """In pieces: with every variable's name in every unit, it is far larger than as stored."""
     dataset = datasets.unpack(packed)
-    step = max(1, _CELLS_AT_ONCE // len(dataset.variables))
-    yield pydantic_core.to_json(stored)[:-1] + b',"units":['
+    step = max(1, _CELLS_AT_ONCE // (len(dataset.variables) + len(dataset.attributes)))
+    optional = {"periods": dataset.stated_periods, "judgments": dataset.judgments}
+    head = vars(stored) | {name: part for name, part in optional.items() if part}
+    yield pydantic_core.to_json(head)[:-1] + b',"units":['
     for start in range(0, len(dataset), step):
-        units = [
-            {
-                "id": dataset.ids[row],
-                "period": dataset.periods[row],
-                "group": dataset.groups[row],
-                "values": dict(zip(dataset.position, values, strict=True)),
-            }
-            for row, values in enumerate(dataset.values[start : start + step].tolist(), start)
-        ]
-        yield b"," * bool(start) + pydantic_core.to_json(units, inf_nan_mode="null")[1:-1]
+        units = [_unit(dataset, row) for row in range(start, min(start + step, len(dataset)))]
+        if start:
+            yield b","
+        yield pydantic_core.to_json(units, inf_nan_mode="null")[1:-1]
     yield b"]}"
+
+
+def _unit(dataset: Dataset, row: int) -> Unit:
+    unit = Unit(
+        id=dataset.ids[row],
+        period=dataset.periods[row],
+        group=dataset.groups[row],
+        values=dict(zip(dataset.position, dataset.values[row].tolist(), strict=True)),
+    )
+    if dataset.attributes:
+        unit["attributes"] = {
+            name: own[row] for name, own in dataset.attributes.items() if own[row]
+        }
+    return unit
 
 
 def job_summary(job: Job) -> dict[str, Any]:

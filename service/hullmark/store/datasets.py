@@ -10,6 +10,7 @@ import orjson
 import sqlalchemy as sa
 
 from hullmark.analyses.dataset import Dataset, Variable
+from hullmark.analyses.pairwise import Judgment
 from hullmark.analyses.results import Notice
 from hullmark.store.database import now
 from hullmark.store.ids import new_id
@@ -24,7 +25,7 @@ class PackedDataset:
     variables: list[dict[str, Any]]
     warnings: list[dict[str, Any]]
     content: bytes
-    """The values as little-endian doubles, row by row, then `[ids, periods, groups]` as JSON."""
+    """The values as little-endian doubles, row by row, then `Dataset.labels` as JSON."""
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,12 @@ class DatasetInUse(Exception):
 
 _STORED = [datasets.c[field.name] for field in fields(StoredDataset)]
 _PACKED = [datasets.c[field.name] for field in fields(PackedDataset)]
+_PAGE_CHARACTERS = 2_000_000
 _UNUSED = ~sa.exists().where(jobs.c.dataset_id == datasets.c.id)
 
 
 def pack(dataset: Dataset, warnings: Sequence[Notice] = ()) -> PackedDataset:
-    keys = orjson.dumps([dataset.ids, dataset.periods, dataset.groups])
+    keys = orjson.dumps(dataset.labels())
     return PackedDataset(
         name=dataset.name,
         unit_count=len(dataset),
@@ -66,9 +68,11 @@ def pack(dataset: Dataset, warnings: Sequence[Notice] = ()) -> PackedDataset:
 def unpack(packed: PackedDataset) -> Dataset:
     variables = [Variable.model_validate(variable) for variable in packed.variables]
     values = np.frombuffer(packed.content, "<f8", packed.unit_count * len(variables))
-    ids, periods, groups = orjson.loads(memoryview(packed.content)[values.nbytes :])
+    ids, periods, groups, *rest = orjson.loads(memoryview(packed.content)[values.nbytes :])
     table = values.reshape(packed.unit_count, len(variables)).astype(float)
-    return Dataset(packed.name, variables, ids, periods, groups, table)
+    optional = rest[0] if rest else {}
+    optional["judgments"] = [Judgment.model_validate(one) for one in optional.get("judgments", ())]
+    return Dataset(packed.name, variables, ids, periods, groups, table, **optional)
 
 
 def add(
@@ -99,11 +103,31 @@ def hold(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:
 def newest(
     connection: sa.Connection, workspace: str, limit: int, before: str | None = None
 ) -> list[StoredDataset]:
+    rows = connection.execute(_newest(workspace, limit, before))
+    return [StoredDataset(*row) for row in rows]
+
+
+def page(
+    connection: sa.Connection, workspace: str, limit: int, before: str | None = None
+) -> tuple[list[StoredDataset], bool]:
+    """The newest, and whether more follow. Large ones end the page early, to keep it small."""
+    variables, warnings = (
+        sa.func.length(sa.cast(column, sa.Text))
+        for column in (datasets.c.variables, datasets.c.warnings)
+    )
+    listed = _newest(workspace, limit + 1, before)
+    sizes = connection.scalars(listed.with_only_columns(variables + warnings)).all()
+    fitting = int(np.searchsorted(np.cumsum(sizes[:limit]), _PAGE_CHARACTERS, side="right"))
+    count = max(1, fitting)
+    found = newest(connection, workspace, count + 1, before)
+    return found[:count], len(found) > count
+
+
+def _newest(workspace: str, limit: int, before: str | None) -> sa.Select[Any]:
     query = sa.select(*_STORED).where(datasets.c.workspace == workspace)
     if before is not None:
         query = query.where(datasets.c.id < before)
-    rows = connection.execute(query.order_by(datasets.c.id.desc()).limit(limit))
-    return [StoredDataset(*row) for row in rows]
+    return query.order_by(datasets.c.id.desc()).limit(limit)
 
 
 def delete(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:

@@ -3,63 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
-from pydantic_core import PydanticCustomError
 
-from hullmark.analyses.dataset import Key
-from hullmark.analyses.schema import Name, Strict, listing, suggestion
+from hullmark.analyses.pairwise import Citation, Judgment, by_index, judgment_faults
+from hullmark.analyses.schema import listing, suggestion
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
-from hullmark.numerics.fuzzy import Comparisons, geometric_mean, islands, reciprocal
-
-Grade = Literal["equal", "weak", "moderate", "strong", "very_strong", "extreme"]
-GRADES: dict[Grade, tuple[float, float, float]] = {
-    "equal": (0.5, 1, 2),
-    "weak": (1, 2, 3),
-    "moderate": (2, 3, 4),
-    "strong": (4, 5, 6),
-    "very_strong": (6, 7, 8),
-    "extreme": (8, 9, 10),
-}
-
-# An expert who fills in both halves of a matrix writes 0.33 against 3.
-_SAME_OPINION = 0.02
-
-
-def _one_message(value: object, validate: ValidatorFunctionWrapHandler) -> object:
-    try:
-        return validate(value)
-    except ValidationError:
-        raise PydanticCustomError(
-            "judgment_value",
-            "Give [low, mid, high] or one number, each from 0.001 to 1000, or one of the grades "
-            + ", ".join(GRADES),
-        ) from None
-
-
-Ratio = Annotated[float, Field(ge=0.001, le=1000)]
-Triangle = Annotated[list[Ratio], Field(min_length=3, max_length=3)]
-
-
-class Judgment(Strict):
-    """How many times more criterion `a` matters than criterion `b`."""
-
-    a: Name
-    b: Name
-    value: Annotated[Triangle | Ratio | Grade, WrapValidator(_one_message)] = Field(
-        description="[low, mid, high], a number or a verbal grade."
-    )
-    expert: Key | None = None
-    parent: Name | None = Field(None, description="The criterion that both come under.")
-
-    def corners(self, first: str | None = None) -> Floats:
-        """Low, mid and high of `first` over the other criterion; by default, of `a` over `b`."""
-        value = GRADES[self.value] if isinstance(self.value, str) else self.value
-        corners = np.ones(3) * value
-        return reciprocal(corners) if first == self.b else corners
+from hullmark.numerics.fuzzy import Comparisons, geometric_mean, islands
 
 
 @dataclass(frozen=True)
@@ -83,13 +34,14 @@ class Group:
         return listing((f"'{names[a[k]]}' over '{names[b[k]]}'" for k in chosen), 12)
 
 
-def hierarchy(judgments: Sequence[Judgment], at: str) -> list[Group]:
+def hierarchy(judgments: Sequence[Judgment], at: str, cite: Citation = by_index) -> list[Group]:
     """The groups, each after the one that holds its parent. `at` points to the judgments."""
-    refuse([*_value_faults(judgments, at), *_parent_faults(judgments, at)])
+    refuse(judgment_faults(judgments, at, cite))
     pairs: dict[str | None, dict[tuple[str, str], list[int]]] = defaultdict(dict)
     for index, one in enumerate(judgments):
-        pair = min(one.a, one.b), max(one.a, one.b)
-        pairs[one.parent].setdefault(pair, []).append(index)
+        if one.a != one.b:
+            pair = min(one.a, one.b), max(one.a, one.b)
+            pairs[one.parent].setdefault(pair, []).append(index)
     groups = {parent: _merged(parent, under, judgments) for parent, under in pairs.items()}
     children = {name for group in groups.values() for name in group.criteria}
     roots = sorted((parent for parent in groups if parent not in children), key=lambda p: p or "")
@@ -109,38 +61,6 @@ def hierarchy(judgments: Sequence[Judgment], at: str) -> list[Group]:
 def leaves(groups: Sequence[Group]) -> list[str]:
     parents = {group.parent for group in groups}
     return [name for group in groups for name in group.criteria if name not in parents]
-
-
-def _value_faults(judgments: Sequence[Judgment], at: str) -> Iterator[Fault]:
-    first: dict[tuple[str | None, frozenset[str]], int] = {}
-    for index, one in enumerate(judgments):
-        if one.a == one.b:
-            yield Fault(f"{at}/{index}/b", f"'{one.a}' is compared with itself. Remove this.")
-        elif (np.diff(one.corners()) < 0).any():
-            message = f"{one.value} is out of order. Write it as [low, mid, high]."
-            yield Fault(f"{at}/{index}/value", message)
-        else:
-            earlier = first.setdefault((one.expert, frozenset((one.a, one.b))), index)
-            change = np.log(one.corners() / judgments[earlier].corners(one.a))
-            if np.abs(change).max() > _SAME_OPINION:
-                yield Fault(
-                    f"{at}/{index}",
-                    f"This contradicts judgment {earlier}, the same expert's view of '{one.a}' "
-                    f"and '{one.b}'. Remove one, or give each its own 'expert'.",
-                )
-
-
-def _parent_faults(judgments: Sequence[Judgment], at: str) -> Iterator[Fault]:
-    first: dict[str, int] = {}
-    for index, one in enumerate(judgments):
-        for name in dict.fromkeys((one.a, one.b)):
-            earlier = first.setdefault(name, index)
-            if judgments[earlier].parent != one.parent:
-                yield Fault(
-                    f"{at}/{index}/parent",
-                    f"'{name}' has another parent in judgment {earlier}. A criterion has one "
-                    "place in the hierarchy: correct the parent, or rename the criterion.",
-                )
 
 
 def _root_faults(

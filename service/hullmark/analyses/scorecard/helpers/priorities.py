@@ -8,10 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, create_model
 
+from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
 from hullmark.analyses.results import Row
 from hullmark.analyses.run import Run
 from hullmark.analyses.schema import Strict, listing
-from hullmark.analyses.scorecard.helpers.judgments import Group, Judgment, hierarchy
+from hullmark.analyses.scorecard.helpers.judgments import Group, hierarchy
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -19,7 +20,6 @@ from hullmark.numerics import fuzzy
 from hullmark.numerics.optimum import Unverified
 from hullmark.solver.session import Solver
 
-MOST_JUDGMENTS = 20_000
 MOST_SIBLINGS = 50
 
 
