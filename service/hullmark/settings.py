@@ -10,6 +10,7 @@ from pydantic import (
     SecretStr,
     field_validator,
 )
+from pydantic_core import PydanticUseDefault
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
@@ -29,6 +30,9 @@ class Settings(BaseSettings, Limits):
     port: int = Field(8000, ge=0, le=65535)
     workers: NonNegativeInt | None = None
     niceness: int = Field(10, ge=0, le=19)
+    warm_up: bool = True
+    # Longer than gateways keep an idle connection, or one may send on a connection being closed.
+    keep_alive_seconds: int = Field(75, ge=1, le=86_400)
     root_path: str = Field("", pattern=r"^(/[\w.~-]+)*$")
     trusted_origins: Annotated[list[str], NoDecode] = []
     trusted_proxies: str = "127.0.0.1,::1"
@@ -44,6 +48,14 @@ class Settings(BaseSettings, Limits):
     def _supported(cls, text: SecretStr) -> SecretStr:
         _parse_url(text.get_secret_value())
         return text
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_link(cls, port: object) -> object:
+        """Kubernetes sets HULLMARK_PORT to the address of a Service that is named hullmark."""
+        if isinstance(port, str) and port.startswith("tcp://"):
+            raise PydanticUseDefault
+        return port
 
     @field_validator("trusted_origins", mode="before")
     @classmethod

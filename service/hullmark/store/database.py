@@ -7,14 +7,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
+from hullmark.errors import Fault, Refusal
 from hullmark.logs import without_secrets
-from hullmark.store import pubsub
+from hullmark.store import postgres, pubsub
 
 _SQLITE_WAIT_SECONDS = 30
 _SQLITE_AWAY = {
@@ -31,14 +32,11 @@ _SQLITE_FULL = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_
 _POSTGRES_FULL = "53100"
 # Connection, transaction state (a standby), deadlock, resources, shutdown and system errors.
 _POSTGRES_AWAY = ("08", "25", "40", "53", "55", "57", "58")
-_POSTGRES_DEFAULTS = {
-    "application_name": "hullmark",
-    "client_encoding": "utf8",
-    "connect_timeout": "3",
-    "keepalives_idle": "5",
-    "keepalives_interval": "2",
-    "tcp_user_timeout": "15000",
-}
+_POSTGRES_UNTRANSLATABLE = "22P05"
+_NOT_IN_ENCODING = (
+    "The database's encoding cannot hold a character of this text. "
+    "Leave it out, or have the operator move the data to a UTF8 database."
+)
 
 
 class StorageUnavailable(Exception):
@@ -52,18 +50,31 @@ class StorageFull(StorageUnavailable):
 class Database:
     def __init__(self, url: sa.URL, connections: int = 8) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.url = url if self.is_sqlite else url.set(query={**_POSTGRES_DEFAULTS, **url.query})
+        self.url = url if self.is_sqlite else url.set(query={**postgres.URL_DEFAULTS, **url.query})
         self.engine = sa.create_engine(
             self.url,
             pool_size=connections,
             max_overflow=50 if self.is_sqlite else connections + 4,
             pool_timeout=10,
             pool_pre_ping=not self.is_sqlite,
+            isolation_level=None if self.is_sqlite else "READ COMMITTED",
             hide_parameters=True,
             json_serializer=partial(json.dumps, separators=(",", ":")),
         )
-        sa.event.listen(self.engine, "connect", _tune_sqlite if self.is_sqlite else _tune_postgres)
+        if self.is_sqlite:
+            sa.event.listen(self.engine, "connect", _tune_sqlite)
+        else:
+            postgres.tune(self.engine)
         self._writing = threading.Lock()
+
+    @cached_property
+    def queue_schema(self) -> str:
+        """Where DBOS keeps its tables. Installs that shared it would take each other's tasks."""
+        if self.is_sqlite:
+            return "dbos"
+        with self.read() as connection:
+            own = postgres.own_schema(connection)
+        return "dbos" if own is None or own == "public" else own
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -137,6 +148,8 @@ def storage_errors() -> Iterator[None]:
         cause = getattr(error, "orig", None) or error
         if kind := _kind_of(cause):
             raise kind(without_secrets(str(cause).partition("\n")[0])) from None
+        if getattr(cause, "sqlstate", None) == _POSTGRES_UNTRANSLATABLE:
+            raise Refusal([Fault("", _NOT_IN_ENCODING)]) from None
         raise
 
 
@@ -165,9 +178,3 @@ def _tune_sqlite(connection: Any, _: object) -> None:
         f"journal_size_limit={64 << 20}",
     ):
         connection.execute(f"PRAGMA {pragma}")
-
-
-def _tune_postgres(connection: Any, _: object) -> None:
-    # A frozen process must not hold its locks for good.
-    connection.execute("SET idle_in_transaction_session_timeout = '15s'")
-    connection.commit()

@@ -16,6 +16,8 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from hullmark.store import postgres
+
 log = logging.getLogger(__name__)
 
 _CHANNEL = "hullmark"
@@ -71,6 +73,11 @@ def listen(url: sa.URL, topic: str, hear: Callable[[str], object], stop: threadi
 def _from_postgres(url: sa.URL, stop: threading.Event) -> Iterator[str]:
     engine = sa.create_engine(url, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT")
     with engine.connect() as connection:
+        if not postgres.keeps_session(connection):
+            log.info("The pooler keeps no sessions, so news of jobs takes up to a second")
+            connection.invalidate()
+            stop.wait()
+            return
         connection.exec_driver_sql(f"LISTEN {_CHANNEL}")
         driver = connection.connection.driver_connection
         assert driver is not None
