@@ -9,7 +9,7 @@ from hullmark.numerics.radial import Measure, radial
 from hullmark.numerics.technology import Technology
 from hullmark.solver import bulk, glop
 from hullmark.solver.check import verify
-from hullmark.solver.programs import Answers
+from hullmark.solver.programs import Answers, blank_answers
 from hullmark.solver.session import Solver
 from tests.support import analyse, dataset_from_arrays, rows_of, synthetic, warning
 
@@ -107,6 +107,7 @@ def test_with_no_verified_answer_there_is_no_score(monkeypatch, options):
         return np.zeros(len(programs), dtype=bool), np.zeros(len(programs))
 
     monkeypatch.setattr("hullmark.solver.session.verify", never)
+    monkeypatch.setattr("hullmark.solver.exact.solve", blank_answers)
     keys = {"periods": "111222", "groups": "aabaab", "ids": "ABCABC"}
     result = analyse(dataset_from_arrays(*synthetic(6, 1, 2), **keys), **options)
     verdicts = {(row["score"], row["rank"], row["status"]) for row in rows_of(result)}

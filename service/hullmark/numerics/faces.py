@@ -13,9 +13,18 @@ from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.slacks import NEGLIGIBLE
 from hullmark.numerics.technology import Technology
 from hullmark.solver.check import MAX_GAP, MAX_VIOLATION
+from hullmark.solver.exact import delicate
 from hullmark.solver.nearest import nearest
+from hullmark.solver.precise import nearest_precisely
 from hullmark.solver.programs import Answers, Programs
 from hullmark.solver.session import Solver
+from hullmark.solver.single import Rows
+
+# Least squares squares the spread of its figures, so floats fail it sooner than they do a program.
+_DELICATE = 1e4
+# Units may pass a ratio of 1 by this much, so that a tie which rounding broke stays a tie.
+_ALLOWANCES = (1e-15, 3e-10)
+_NO_SAY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -94,34 +103,50 @@ class Face:
     def nearest(
         self, target: Floats, emphasis: Floats, sizes: Floats, value: float
     ) -> Floats | None:
+        """The duals whose shares, duals × `sizes`, are nearest the target. None if none pass."""
+        if not delicate(self.program, _DELICATE)[0]:
+            duals = self._in_floats(target, emphasis, sizes)
+            if duals is not None and self._hold(duals, value):
+                return duals
+        for allowance in _ALLOWANCES:
+            duals = nearest_precisely(target, *self._rows(allowance), emphasis, sizes)
+            if duals is not None:
+                for tidy in (self._without_dust(duals), duals):
+                    if self._hold(tidy, value):
+                        return tidy
+        return None
+
+    def _rows(self, allowance: float) -> tuple[Rows, Rows]:
+        """The face's inequalities and equalities."""
         program, used = self.program, self.own_used
-        own, cost, axes = program.own[0] / sizes, program.cost[0], np.eye(len(sizes))
-        signed = axes[~program.equal & ~self.slack]
-        at_least = np.vstack([-own[~used], signed, program.shared / -sizes])
-        equal = np.vstack([own[used], axes[self.slack], self.peers / sizes])
-        point = nearest(
-            target,
-            (at_least, _padded(-cost[~used], len(at_least))),
-            (equal, _padded(cost[used], len(equal))),
-            emphasis,
-        )
+        own, cost, axes = program.own[0], program.cost[0], np.eye(len(self.slack))
+        units = allowance * np.abs(program.shared) * ~program.equal - program.shared
+        at_least = np.vstack([-own[~used], axes[~program.equal & ~self.slack], units])
+        equal = np.vstack([own[used], axes[self.slack], self.peers])
+        floor, level = _padded(-cost[~used], len(at_least)), _padded(cost[used], len(equal))
+        return (at_least, floor), (equal, level)
+
+    def _without_dust(self, duals: Floats) -> Floats:
+        """Zero for a weight that counts for nothing in any unit's ratio."""
+        terms = np.abs(np.vstack([self.program.shared, self.program.scale]) * duals)
+        counts = (terms > _NO_SAY * terms.sum(axis=1, keepdims=True)).any(axis=0)
+        return np.where(counts, duals, 0.0)
+
+    def _in_floats(self, target: Floats, emphasis: Floats, sizes: Floats) -> Floats | None:
+        at_least, equal = ((rows / sizes, level) for rows, level in self._rows(0.0))
+        point = nearest(target, at_least, equal, emphasis)
         if point is None:
             return None
-        point[self.slack | (~program.equal & (point < 1e-13))] = 0.0
-        return self._verified(point / sizes, value)
+        point[self.slack | (~self.program.equal & (point < 1e-13))] = 0.0
+        return point / sizes
 
-    def _verified(self, duals: Floats, value: float) -> Floats | None:
-        """The duals if they keep every unit at or below 1 and reproduce the optimum."""
-        shared = self.program.shared
-        excess = shared @ duals
-        broken = excess > MAX_VIOLATION * (np.abs(shared) @ np.abs(duals))
-        if broken.any() and np.ptp(shared[:, -1]) == 0:
-            # Beside a far smaller unit the intercept's rounding is large, so take it off.
-            duals[-1] -= excess[broken].max() / shared[0, -1]
-            duals[-1] = duals[-1] if self.program.equal[-1] else max(0.0, duals[-1])
-            broken = shared @ duals > MAX_VIOLATION * (np.abs(shared) @ np.abs(duals))
-        gap = abs(self.program.rhs[0] @ duals - value)
-        return None if broken.any() or gap > MAX_GAP * (abs(value) or 1.0) else duals
+    def _hold(self, duals: Floats, value: float) -> bool:
+        """Whether the duals keep every unit at or below 1, and give the optimum."""
+        shared, rhs = self.program.shared, self.program.rhs[0]
+        broken = shared @ duals > MAX_VIOLATION * (np.abs(shared) @ np.abs(duals))
+        rounding = 1e-15 * (np.abs(rhs) @ np.abs(duals))
+        gives = abs(rhs @ duals - value) <= MAX_GAP * (abs(value) or 1.0) + rounding
+        return bool(gives and not broken.any())
 
 
 def _padded(values: Floats, length: int) -> Floats:

@@ -14,11 +14,19 @@ from hullmark.numerics.slacks import (
     maximise_slack,
     own_peer,
     reached_by,
+    reaches,
     settle,
+    staying,
+    with_tie_break,
 )
 from hullmark.numerics.technology import Technology
-from hullmark.solver.programs import OK, Programs, nonzero
+from hullmark.solver.exact import delicate
+from hullmark.solver.programs import OK, UNVERIFIED, Answers, Programs, nonzero
 from hullmark.solver.session import Solver
+
+# How closely a target must give its score.
+_AGREE = 1e-8
+_NO_WORSE = (-np.inf, 0.0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,8 @@ def directional(technology: Technology, direction: Floats, solver: Solver) -> Me
         own = -step[units, None, :]
         return technology.programs(columns[units], own, -np.ones(1), reference=reference)
 
-    answers, frontier = sweep(Model(programs, _improves), technology, solver, np.flatnonzero(moves))
+    model = Model(programs, _improves, limits=_NO_WORSE)
+    answers, frontier = sweep(model, technology, solver, np.flatnonzero(moves))
     answers.status[~moves], answers.value[~moves] = OK, 0.0
     beta = -answers.value
     beta[(beta[:, None] * step <= ROUNDING * technology.sizes(columns)).all(axis=1)] = 0.0
@@ -59,8 +68,11 @@ def directional(technology: Technology, direction: Floats, solver: Solver) -> Me
     moved[np.abs(moved) < 1e-13 * np.abs(columns[units])] = 0.0
     own_peer(mix, units, ~moves[units])
     drop_dust(mix, technology, moved)
-    maximise_slack(technology, mix, attainable(technology, mix, moved), mix.ok, frontier, solver)
-    projection = settle(technology, units, mix, moved, beta[units] == 0)
+    still = beta[units] == 0
+    goals = np.where(still[:, None], moved, attainable(technology, mix, moved))
+    first = staying(lambda some: programs(units[some], frontier), moved, still)
+    maximise_slack(technology, mix, goals, mix.ok, frontier, solver, first=first)
+    projection = settle(technology, units, mix, moved, still)
     return Measured(beta, answers.status, replace(projection, target=projection.target + shift))
 
 
@@ -74,7 +86,8 @@ def additive(technology: Technology, weights: Floats, solver: Solver) -> Measure
         own, cost = technology.slack_columns(len(units)), -weights / worth[units, None]
         return technology.programs(columns[units], own, cost, reference=reference)
 
-    answers, _ = sweep(Model(programs, _improves), technology, solver, np.arange(len(columns)))
+    model = Model(programs, _improves, limits=_NO_WORSE)
+    answers, _ = sweep(model, technology, solver, np.arange(len(columns)))
     units = np.flatnonzero(answers.ok)
     projection = settle(technology, units, answers.take(units), columns[units], answers.ok[units])
     total = np.full(len(columns), np.nan)
@@ -132,38 +145,85 @@ class SlacksBased:
         zero: Bools = self.technology.columns[:, : self.technology.variables] == 0
         return zero & (self.b > 0)
 
-    def programs(self, units: Ints, reference: Ints | None = None, sign: float = 1.0) -> Programs:
-        """With a `sign` of −1 the slacks worsen the unit: Tone's (2002) super-efficiency."""
+    def programs(self, units: Ints, reference: Ints | None = None) -> Programs:
         points, cost = self.technology.columns[units], (self.a + self.b)[units]
         own = self.technology.slack_columns(len(units)) + self.b[units, :, None] * points[:, None]
-        own *= sign * (cost > 0)[:, :, None]
-        return self.technology.programs(points, own, -sign * cost, reference=reference)
+        own *= (cost > 0)[:, :, None]
+        return self.technology.programs(points, own, -cost, reference=reference)
+
+    def exact_programs(
+        self, units: Ints, reference: Ints | None = None, sign: float = 1.0
+    ) -> Programs:
+        """The same with t as the first own column and a row for it. The optimum is ρ itself.
+
+        No figure of the data is multiplied by another here, so none is rounded. With a `sign` of
+        −1 the slacks worsen the unit: Tone's (2002) super-efficiency.
+        """
+        plain, a, b = self.programs(units, reference), self.a[units], self.b[units]
+        slacks = self.technology.slack_columns(len(units)) * (a + b > 0)[:, :, None]
+        own = np.concatenate([-plain.rhs[:, None], sign * slacks], axis=1)
+        ones = np.ones((len(units), 1))
+        return replace(
+            plain,
+            shared=np.pad(plain.shared, ((0, 0), (0, 1))),
+            own=np.dstack([own, np.hstack([ones, sign * b])]),
+            cost=np.hstack([ones, -sign * a]),
+            rhs=np.hstack([0 * plain.rhs, ones]),
+            scale=np.hstack([plain.scale, ones]),
+            equal=np.append(plain.equal, True),
+        )
 
     def measure(self, solver: Solver) -> Measured:
         technology, efficient = self.technology, np.zeros(len(self.technology), dtype=bool)
+        units, points = np.arange(len(technology)), technology.columns
         if self.stands_in.any():
             # A stand-in magnifies rounding, and whether a unit has slack does not depend on it.
             plain = replace(self, b=self.b * ~self.stands_in).measure(solver).projection
             efficient[plain.units] = plain.efficient & plain.mix.ok
-        model = Model(self.programs, _improves)
-        answers, frontier = sweep(model, technology, solver, np.flatnonzero(~efficient))
-        answers.status[efficient], answers.value[efficient] = OK, 0.0
-        score = np.where(answers.value > -ROUNDING, 1.0, 1 + answers.value)
-        units = np.flatnonzero(answers.ok)
-        mix, points = answers.take(units), technology.columns[units]
-        mix.intensity[:] /= nonzero(1 - (self.b[units] * mix.own).sum(axis=1))[:, None]
-        own_peer(mix, units, efficient[units])
+        floats = ~efficient & ~delicate(self.exact_programs(units))
+        mix, frontier = sweep(Model(self.programs, _improves), technology, solver, units[floats])
+        mix.status[efficient], mix.value[efficient] = OK, 0.0
+        score = np.where(mix.value > -ROUNDING, 1.0, 1 + mix.value)
+        mix.intensity[:] /= nonzero(1 - (self.b * mix.own).sum(axis=1))[:, None]
+        own_peer(mix, units, efficient)
         drop_dust(mix, technology, points)
         # Slack that the ratio does not count is still to be found.
-        goals = np.where(score[units, None] == 1, points, reached_by(technology, mix))
-        uncounted = ((self.a + self.b)[units] == 0).any(axis=1) & ~efficient[units]
+        goals = np.where(score[:, None] == 1, points, reached_by(technology, mix))
+        uncounted = ((self.a + self.b) == 0).any(axis=1) & floats & self._gives(mix, score)
         maximise_slack(technology, mix, goals, uncounted, frontier, solver)
-        return Measured(score, answers.status, settle(technology, units, mix, points, mix.ok))
+        again = units[~self._gives(mix, score)]
+        score[again] = self._solve_exactly(again, mix, frontier, solver)
+        mix.status[~self._gives(mix, score)] = UNVERIFIED
+        score[~mix.ok], ok = np.nan, mix.ok
+        projection = settle(technology, units[ok], mix.take(ok), points[ok], ok[ok])
+        return Measured(score, mix.status, projection)
+
+    def _gives(self, mix: Answers, score: Floats) -> Bools:
+        """Whether each mix is a feasible target whose slacks give the score."""
+        technology, points = self.technology, self.technology.columns
+        slack = (mix.combine(points) - points)[:, : technology.variables]
+        above, below = 1 - (self.a * slack).sum(axis=1), 1 + (self.b * slack).sum(axis=1)
+        agrees = np.abs(above - score * below) <= _AGREE * np.abs(above) + ROUNDING * 1e-4
+        return np.asarray(mix.ok & agrees & (score <= 1) & reaches(technology, mix, points))
+
+    def _solve_exactly(self, units: Ints, mix: Answers, frontier: Ints, solver: Solver) -> Floats:
+        """The scores of some units. Their mixes go into `mix`."""
+        technology, programs = self.technology, self.exact_programs(units, frontier)
+        uncounted = (self.a + self.b)[units] == 0
+        slacks = np.pad(technology.slack_columns(len(units)), ((0, 0), (0, 0), (0, 1)))
+        worth = uncounted / np.outer(technology.stature(programs.own[:, 0]), technology.means)
+        both = with_tie_break(programs, slacks * uncounted[:, :, None], -worth)
+        found = solver.solve_exactly(both).relabel(frontier)
+        mix.status[units], mix.peers[units] = found.status, found.peers[:, :-1]
+        mix.intensity[units] = found.intensity[:, :-1] / nonzero(found.own[:, :1])
+        score = (programs.cost * found.own[:, : programs.cost.shape[1]]).sum(axis=1)
+        score = np.where(np.abs(found.value) > 1e-40, found.value, np.maximum(score, 0.0))
+        return np.where(score > 1 - ROUNDING, 1.0, score)
 
     def super_scores(self, measured: Measured, solver: Solver) -> tuple[Floats, Ints]:
         """Scores and statuses, with each unit that scores 1 held against the others."""
         score, status = measured.value.copy(), measured.status.copy()
         units = np.flatnonzero(score == 1)
-        answers = solver.solve(barring(self.programs(units, sign=-1.0), units))
-        score[units], status[units] = 1 + answers.value, answers.status
+        answers = solver.solve(barring(self.exact_programs(units, sign=-1.0), units))
+        score[units], status[units] = np.maximum(answers.value, 1.0), answers.status
         return score, status

@@ -6,6 +6,7 @@ import numpy as np
 
 from hullmark.arrays import Bools, Floats
 from hullmark.solver.nearest import nearest
+from hullmark.solver.precise import nearest_precisely
 from hullmark.solver.programs import nonzero
 from hullmark.solver.session import Solver
 from hullmark.solver.single import Optimum, Rows, minimize
@@ -51,7 +52,7 @@ def solve(program: Program, solver: Solver) -> Optimum:
     used = np.arange(len(floor)) < always
     used[always + np.linspace(0, many - 1, min(many, _ROWS_AT_ONCE)).round().astype(int)] = True
     while True:
-        best = _minimize(solver, program.cost, (rows[used], floor[used]), program.equal)
+        best = minimize(solver, program.cost, (rows[used], floor[used]), program.equal)
         if best.status != "ok":
             return best
         breach = np.where(used, 0.0, _breaches((rows, floor), best.x))
@@ -61,37 +62,6 @@ def solve(program: Program, solver: Solver) -> Optimum:
             duals[np.append(used, np.ones(len(program.equal[1]), dtype=bool))] = best.duals
             return replace(best, duals=duals)
         used[worst[breach[worst] > 0]] = True
-
-
-def _minimize(solver: Solver, cost: Floats, at_least: Rows, equal: Rows) -> Optimum:
-    """Coefficients 1e12 apart can defeat one statement of a program, but seldom all three."""
-    for statement in (minimize, _in_units_of_the_equalities, _through_the_dual):
-        best = statement(solver, cost, at_least, equal)
-        if best.status != "unverified":
-            break
-    return best
-
-
-def _in_units_of_the_equalities(
-    solver: Solver, cost: Floats, at_least: Rows, equal: Rows
-) -> Optimum:
-    rows, floor = stack(at_least, equal)
-    share = np.abs(equal[0]).max(axis=0, initial=0.0)
-    unit = 1 / nonzero(share)
-    unit[share == 0] = unit.max()
-    length, split = nonzero(np.abs(rows * unit).max(axis=1)), len(at_least[1])
-    rows, floor = rows * unit / length[:, None], floor / length
-    size = float(np.abs(cost * unit).max()) or 1.0
-    blocks = (rows[:split], floor[:split]), (rows[split:], floor[split:])
-    best = minimize(solver, cost * unit / size, *blocks)
-    return Optimum(best.status, best.value * size, best.x * unit, best.duals * size / length)
-
-
-def _through_the_dual(solver: Solver, cost: Floats, at_least: Rows, equal: Rows) -> Optimum:
-    rows, floor = stack(at_least, equal)
-    free = np.greater_equal(np.arange(len(floor)), len(at_least[1]))
-    dual = minimize(solver, -floor, (-rows.T, -cost), free=free)
-    return Optimum("ok" if dual.status == "ok" else "unverified", -dual.value, dual.duals, dual.x)
 
 
 def settle(program: Program, best: Optimum, target: Floats, solver: Solver) -> tuple[Floats, bool]:
@@ -150,11 +120,14 @@ def _nearest_on_face(
     if _meet_in_a_point(planes[0][:, ~zero], np.where(best.x > 0, best.x, size)[~zero]):
         return best.x
     bounds = stack((rows[~tight], floor[~tight]), homogeneous(np.eye(len(zero))[~zero]))
-    point = nearest(target / size, (bounds[0], bounds[1] / size), (planes[0], planes[1] / size))
-    if point is None:
-        return None
-    point = np.where(zero | (point < 1e-13), 0.0, point) * size
-    if np.allclose(point, best.x, rtol=_NEGLIGIBLE, atol=1e-12 * size):
+    ones = np.ones(len(zero))
+    point = nearest_precisely(target, bounds, planes, ones, ones)
+    if point is None:  # More planes than variables may miss each other by a rounding error.
+        point = nearest(target / size, (bounds[0], bounds[1] / size), (planes[0], planes[1] / size))
+        if point is None:
+            return None
+        point = np.where(zero | (point < 1e-13), 0.0, point) * size
+    if np.allclose(point, best.x, rtol=_NEGLIGIBLE, atol=1e-15 * size):
         return best.x
     breach = np.append(_breaches((rows, floor), point), np.abs(_breaches(planes, point)))
     return point if breach.max(initial=0.0) <= 10 * _NEGLIGIBLE else None

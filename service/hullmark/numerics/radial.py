@@ -99,7 +99,8 @@ def radial(measure: Measure, solver: Solver) -> Radial:
     technology, plain = measure.technology, replace(measure, cones=None)
     bounded = measure.bounded(technology.columns)
     units = np.flatnonzero(bounded)
-    model = Model(plain.programs, lambda value: value < measure.sense - MARGIN, _likely_duals)
+    limits = (0.0, 1.0) if measure.orientation == "input" else (-np.inf, -1.0)
+    model = Model(plain.programs, lambda v: v < measure.sense - MARGIN, _likely_duals, limits)
     answers, frontier = sweep(model, technology, solver, units)
     if measure.cones is not None:
         # A restricted score below 1 does not prove a unit dominated, so screening came first.

@@ -17,6 +17,7 @@ from hullmark.solver.session import Solver
 # How far inside the frontier a unit must prove to be before it is dropped.
 MARGIN = 1e-6
 
+_OVERSHOOT = 1e-10
 _PILOT_FROM = 8000
 _PILOT_SHARE = 6
 _REMEMBERED = 2000
@@ -30,6 +31,12 @@ class Model:
     """Which optimal values prove a unit dominated."""
     guess: Callable[[Programs, Floats], Floats] | None = None
     """Likely duals for some programs, given the duals of others."""
+    limits: tuple[float, float] = (-np.inf, np.inf)
+    """The range of optimal values that the model allows."""
+
+    def in_range(self, answers: Answers) -> Bools:
+        low, high = self.limits
+        return (answers.value >= low - _OVERSHOOT) & (answers.value <= high + _OVERSHOOT)
 
 
 def sweep(
@@ -52,6 +59,7 @@ def sweep(
         if model.guess and done and not solver.bulk:
             guess = model.guess(programs, answers.duals[queue[max(0, done - _REMEMBERED) : done]])
         found = solver.solve(programs, guess)
+        solver.confirm(programs, found, model.in_range)
         answers.put(batch, found.relabel(reference))
         spans[batch[model.inside(found.value)]] = False
         done += step

@@ -1,6 +1,7 @@
 """The second phase: from a unit's radial projection to a target that nothing dominates."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,12 +9,17 @@ from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Technology
-from hullmark.solver.programs import Answers, nonzero
+from hullmark.solver.exact import delicate
+from hullmark.solver.programs import UNVERIFIED, Answers, Programs, blank_answers, nonzero
 from hullmark.solver.session import Solver
 
 # A slack or a peer's part below this fraction of the unit's own value is rounding.
 NEGLIGIBLE = 1e-9
 _DUST = 1e-11
+# How far a finished target may be from its mix, beside the size of its terms.
+_MISS = 1e-7
+_HAIR = 2e-15
+_INFINITESIMAL = 2.0**-200
 _PRICED_CELLS = 1 << 18
 
 
@@ -38,18 +44,36 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
     moved = np.where(measure.scaled, points * result.factor[units, None], points)
     on_frontier = result.score[units] >= 1 - TIE
     drop_dust(mix, technology, moved)
-    counted = measure.movable
+    counted, first = measure.movable, None
     if measure.cones is None:
-        goals = attainable(technology, mix, moved)
+        whole = result.factor[units] == 1
+        goals = np.where(whole[:, None], points, attainable(technology, mix, moved))
         open_question = ~_only_answer(result, units, moved)
+        first = staying(lambda some: measure.programs(units[some], result.frontier), points, whole)
     else:
         # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is,
         # but only whole, with whatever it traded in variables that are otherwise held.
         goals = np.where(on_frontier[:, None], moved, reached_by(technology, mix))
         open_question = np.ones(len(units), dtype=bool)
         counted = counted | ~on_frontier[:, None]
-    maximise_slack(technology, mix, goals, open_question, result.frontier, solver, measure.movable)
+    frontier, movable = result.frontier, measure.movable
+    maximise_slack(technology, mix, goals, open_question, frontier, solver, movable, first)
+    if measure.cones is None:
+        mix.status[~reaches(technology, mix, moved)] = UNVERIFIED
     return settle(technology, units, mix, moved, on_frontier, counted)
+
+
+def staying(
+    programs: Callable[[Ints], Programs], points: Floats, still: Bools
+) -> Callable[[Ints], Programs]:
+    """The same programs, except that the units reported as `still` keep to their own points."""
+
+    def some_programs(some: Ints) -> Programs:
+        found, moves = programs(some), ~still[some, None]
+        rhs = np.where(moves, found.rhs, points[some])
+        return replace(found, own=found.own * moves[:, None], cost=found.cost * moves, rhs=rhs)
+
+    return some_programs
 
 
 def reached_by(technology: Technology, mix: Answers) -> Floats:
@@ -67,6 +91,14 @@ def attainable(technology: Technology, mix: Answers, points: Floats) -> Floats:
     return np.where(technology.equal, reached, np.minimum(points, reached))
 
 
+def reaches(technology: Technology, mix: Answers, goals: Floats) -> Bools:
+    """Whether each mix is allowed by the returns to scale, and is as good as its goal."""
+    excess = mix.combine(technology.columns) - goals
+    allowed = _MISS * (np.abs(goals) + mix.combine(np.abs(technology.columns)))
+    holds = np.where(technology.equal, np.abs(excess), -excess) <= allowed
+    return np.asarray(holds.all(axis=1))
+
+
 def maximise_slack(
     technology: Technology,
     mix: Answers,
@@ -75,14 +107,42 @@ def maximise_slack(
     frontier: Ints,
     solver: Solver,
     movable: Bools | None = None,
+    first: Callable[[Ints], Programs] | None = None,
 ) -> None:
-    """Replace the `chosen` mixes by those that beat their goals most, in columns' means."""
+    """Replace the `chosen` mixes by those that beat their goals most, in columns' means.
+
+    A goal is rounded, and beside a placeholder its last digit is worth a visible slack. There the
+    programs that gave the goals, `first`, are solved again with the slack as a tie-break.
+    """
     counted = slice(None) if movable is None else movable
-    goals = goals[chosen]
+    index, goals = np.flatnonzero(chosen), goals[chosen]
     cost = -1 / np.outer(technology.stature(goals), technology.means[counted])
     own = technology.slack_columns(len(goals))[:, counted]
     programs = technology.programs(goals, own, cost, reference=frontier)
-    found = solver.solve(programs, mix.duals[chosen]).relabel(frontier)
+    found = blank_answers(programs)
+    plain = np.ones(len(goals), dtype=bool) if first is None else ~delicate(programs)
+    found.put(plain, solver.solve(programs.take(plain), mix.duals[index[plain]]))
+    if first is not None and not found.ok.all():
+        again = ~found.ok
+        both = with_tie_break(first(index[again]), own[again], cost[again])
+        _put_mixes(found, again, solver.solve_exactly(both))
+    if not found.ok.all():  # Rounding can put a goal a hair outside the technology.
+        eased = programs.take(~found.ok)
+        hair = _HAIR * np.abs(eased.rhs) * ~technology.equal
+        found.put(~found.ok, solver.solve_exactly(replace(eased, rhs=eased.rhs - hair)))
+    _put_mixes(mix, chosen, found.relabel(frontier))
+
+
+def with_tie_break(programs: Programs, own: Floats, cost: Floats) -> Programs:
+    """Further own columns, whose cost counts only among the optima. For exact arithmetic alone."""
+    return replace(
+        programs,
+        own=np.concatenate([programs.own, own], axis=1),
+        cost=np.hstack([programs.cost, cost * _INFINITESIMAL]),
+    )
+
+
+def _put_mixes(mix: Answers, chosen: Bools, found: Answers) -> None:
     for name in ("status", "peers", "intensity"):
         getattr(mix, name)[chosen] = getattr(found, name)
 
@@ -105,6 +165,8 @@ def settle(
     own_peer(mix, units, efficient)
     # Where there is slack the mix gives the target; adding it to a far larger value loses digits.
     target = np.where(slack == 0, moved[:, :width], reached) * technology.signs
+    finished = np.hstack([target * technology.signs, technology.columns[units, width:]])
+    mix.status[mix.ok & ~reaches(technology, mix, finished) & np.all(movable)] = UNVERIFIED
     return Projection(units, mix, target, slack, efficient)
 
 

@@ -14,6 +14,7 @@ from hullmark.numerics.faces import Face, Support
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.slacks import drop_dust, own_peer
 from hullmark.numerics.technology import Technology
+from hullmark.solver.exact import delicate
 from hullmark.solver.programs import nonzero
 from hullmark.solver.session import Solver
 
@@ -54,7 +55,8 @@ def balanced_weights(
     moved = np.where(measure.scaled, points * factor, points)
     drop_dust(answers, technology, moved)
     # A unit that scores 1 is an exact answer to its own program, free of any solver's rounding.
-    whole = result.factor[units] == 1
+    # An exact answer has none, and may fall short of 1 by a placeholder's worth.
+    whole = (result.factor[units] == 1) & ((np.abs(answers.value) == 1) | ~delicate(programs))
     own_peer(answers, units, whole)
     answers.own[whole] = np.arange(answers.own.shape[1]) == 0
     support = Support.of(technology, programs, answers)

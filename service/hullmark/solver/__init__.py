@@ -1,1 +1,1 @@
-"""Linear programs: scaling, GLOP, the compiled bulk path and the answer check."""
+"""Linear programs: scaling, GLOP, the compiled bulk path, exact arithmetic and the answer check."""

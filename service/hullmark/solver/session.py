@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hullmark.arrays import Bools, Floats
-from hullmark.solver import glop
+from hullmark.arrays import Bools, Floats, Ints
+from hullmark.solver import exact, glop
 from hullmark.solver.check import MAX_VIOLATION, verify
 from hullmark.solver.generation import generate
 from hullmark.solver.programs import INFEASIBLE, OK, UNVERIFIED, Answers, Programs, blank_answers
@@ -38,19 +38,38 @@ class Solver:
 
     def solve(self, programs: Programs, guess: Floats | None = None) -> Answers:
         """Each answer is proved optimal, proved infeasible, or marked unverified."""
-        answers = blank_answers(programs)
-        if self.bulk:
-            for start in range(0, len(programs), _BULK_BATCH):
-                part = slice(start, start + _BULK_BATCH)
-                answers.put(part, self._solve_in_bulk(programs.take(part)))
-        self._finish_on_glop(programs, answers, guess)
+        delicate = exact.delicate(programs)
+        if not delicate.any():
+            return self._solve_in_floats(programs, guess)
+        answers, plain = blank_answers(programs), ~delicate
+        answers.put(delicate, self.solve_exactly(programs.take(delicate)))
+        guess = None if guess is None else guess[plain]
+        answers.put(plain, self._solve_in_floats(programs.take(plain), guess))
         return answers
+
+    def solve_exactly(self, programs: Programs) -> Answers:
+        """In whole numbers, at a millisecond or more for each program."""
+        answers = blank_answers(programs)
+        for one in _each(np.arange(len(programs))):
+            answers.put(one, exact.solve(programs.take(one)))
+            self.record("exact", 1, 0.0)
+        return answers
+
+    def confirm(
+        self, programs: Programs, answers: Answers, sound: Callable[[Answers], Bools]
+    ) -> None:
+        """Hold answers to a model's own test. Those that fail it even when exact are unverified."""
+        doubtful = answers.ok & ~sound(answers)
+        if doubtful.any():
+            answers.put(doubtful, self.solve_exactly(programs.take(doubtful)))
+            failed = answers.ok & ~sound(answers)
+            answers.put(failed, blank_answers(programs.take(failed)))
 
     def values_against(self, programs: Programs, variants: Floats, guess: Floats) -> Floats:
         """The optimal values, or NaN, with each of `variants` in place of the shared columns."""
         if not self.bulk or len(programs) > _BULK_BATCH:
             return np.array(
-                [self.solve(replace(programs, shared=v), guess).value for v in variants]
+                [self._solve_in_floats(replace(programs, shared=v), guess).value for v in variants]
             )
         together = programs.against_each(variants)
         answers = self._solve_in_bulk(together)
@@ -62,15 +81,32 @@ class Solver:
         return answers.value.reshape(len(variants), -1)
 
     def solve_alone(self, program: Programs) -> Answers:
-        """One program on GLOP with all its columns, under one setting after another."""
+        """One program with all its columns."""
+        if exact.delicate(program)[0]:
+            return self.solve_exactly(program)
+        return self._retry(program)
+
+    def _retry(self, program: Programs) -> Answers:
+        """On GLOP under one setting after another, and at last exactly."""
         answer = self._first_verified(program, glop.RETRIES[:1])
         if not answer.ok[0]:
             if self._first_verified(_breaches(program), glop.RETRIES).value[0] > MAX_VIOLATION:
                 answer.status[0] = INFEASIBLE
             else:
                 answer = self._first_verified(program, glop.RETRIES[1:])
+        if answer.status[0] == UNVERIFIED:
+            return self.solve_exactly(program)
         self.record("glop", 1, 0.0)
         return answer
+
+    def _solve_in_floats(self, programs: Programs, guess: Floats | None) -> Answers:
+        answers = blank_answers(programs)
+        if self.bulk:
+            for start in range(0, len(programs), _BULK_BATCH):
+                part = slice(start, start + _BULK_BATCH)
+                answers.put(part, self._solve_in_bulk(programs.take(part)))
+        self._finish_on_glop(programs, answers, guess)
+        return answers
 
     def _solve_in_bulk(self, programs: Programs) -> Answers:
         from hullmark.solver import bulk  # Loading Numba is slow, and small jobs never need it.
@@ -89,9 +125,8 @@ class Solver:
             some = pending[start : start + step]
             batch = programs.take(some)
             found = generate(batch, None if guess is None else guess[some])
-            for index in np.flatnonzero(~self._accept(batch, found, "glop")):
-                one = slice(index, index + 1)
-                found.put(one, self.solve_alone(batch.take(one)))
+            for one in _each(np.flatnonzero(~self._accept(batch, found, "glop"))):
+                found.put(one, self._retry(batch.take(one)))
             answers.put(some, found)
 
     def _accept(self, programs: Programs, answers: Answers, backend: str) -> Bools:
@@ -110,6 +145,10 @@ class Solver:
                 self.max_gap = max(self.max_gap, float(gap[0]))
                 return answer
         return blank_answers(program)
+
+
+def _each(indices: Ints) -> list[slice]:
+    return [slice(index, index + 1) for index in indices.tolist()]
 
 
 def _breaches(program: Programs) -> Programs:

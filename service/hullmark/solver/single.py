@@ -28,7 +28,7 @@ def minimize(
     equal: Rows | None = None,
     free: Bools | None = None,
 ) -> Optimum:
-    """Minimise cost·x with A·x ≥ b and A·x = b, on GLOP. Variables are ≥ 0 unless `free`."""
+    """Minimise cost·x with A·x ≥ b and A·x = b. Variables are ≥ 0 unless `free`."""
     width = len(cost)
     blocks = [rows or (np.zeros((0, width)), np.zeros(0)) for rows in (at_least, equal)]
     matrix = np.vstack([np.reshape(a, (-1, width)) for a, _ in blocks]).astype(float)
