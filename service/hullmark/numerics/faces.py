@@ -25,6 +25,8 @@ _DELICATE = 1e4
 # Units may pass a ratio of 1 by this much, so that a tie which rounding broke stays a tie.
 _ALLOWANCES = (1e-15, 3e-10)
 _NO_SAY = 1e-12
+# What rounding the data, as a change of units does, may leave in an exact answer.
+_LAST_DIGIT = 2e-15
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Support:
         by_peer = answers.intensity[:, :, None] * technology.columns[answers.peers]
         by_own = answers.own[:, :, None] * programs.own
         terms = np.abs(by_peer).sum(axis=1) + np.abs(by_own).sum(axis=1) + np.abs(programs.rhs)
-        noise = NEGLIGIBLE * np.maximum(terms, least)
+        noise = np.where(answers.exact, _LAST_DIGIT, NEGLIGIBLE)[:, None] * np.maximum(terms, least)
         return cls(
             peers=np.where((np.abs(by_peer) > noise[:, None, :]).any(axis=2), answers.peers, -1),
             own=(np.abs(by_own) > noise[:, None, :]).any(axis=2),
@@ -64,6 +66,22 @@ class Support:
         """A basis with no variable at zero has only one set of duals."""
         positive = (self.peers >= 0).sum(axis=1) + self.own.sum(axis=1) + self.slack.sum(axis=1)
         return np.asarray(positive >= self.slack.shape[1])
+
+
+def sharpen(
+    technology: Technology, programs: Programs, answers: Answers, reference: Ints, solver: Solver
+) -> None:
+    """Where a placeholder is among the peers, solve degenerate programs again exactly.
+
+    Floats cannot tell a variable that is zero from one that is a placeholder's worth.
+    """
+    peers = technology.columns[reference]
+    bare = technology.programs(peers, np.zeros((len(peers), 0, peers.shape[1])), np.zeros(0))
+    if delicate(bare).any():
+        degenerate = ~Support.of(technology, programs, answers).fixes_duals()
+        again = np.flatnonzero(degenerate & answers.ok & ~answers.exact)
+        found = solver.solve_exactly(programs.take(again)).relabel(reference)
+        answers.put(again[found.ok], found.take(found.ok))
 
 
 def pursue(
@@ -86,6 +104,7 @@ def pursue(
     cost = np.concatenate([[1.0, -1.0], np.zeros(own.shape[1] - 2)])
     programs = technology.programs(points, own, cost, rhs=goal, reference=reference)
     answers = solver.solve(programs).relabel(reference)
+    sharpen(technology, programs, answers, reference, solver)
     further = Support.of(technology, programs, answers, programs.scale)
     slack = kept.slack | (further.slack & answers.ok[:, None])
     return answers.value, replace(kept, peers=np.hstack([kept.peers, further.peers]), slack=slack)

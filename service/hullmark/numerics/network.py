@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
-from hullmark.numerics.faces import Face, Support, pursue
+from hullmark.numerics.faces import Face, Support, pursue, sharpen
 from hullmark.numerics.radial import ROUNDING
 from hullmark.numerics.screening import frontier
 from hullmark.numerics.technology import Technology
@@ -44,6 +44,7 @@ def two_stage(x: Floats, z: Floats, y: Floats, solver: Solver) -> TwoStage:
         points, inputs[:, None], np.ones(1), rhs=outputs, reference=reference
     )
     answers = solver.solve(programs).relabel(reference)
+    sharpen(network, programs, answers, reference, solver)
     optimal = Support.of(network, programs, answers, programs.scale * answers.value[:, None])
     highest, leading = pursue(network, points, optimal, middle, inputs, reference, solver)
     lowest = -pursue(network, points, optimal, -middle, inputs, reference, solver)[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.radial import ROUNDING
-from hullmark.numerics.screening import MARGIN, Model, barring, sweep
+from hullmark.numerics.screening import MARGIN, Model, barring, borderline, sweep
 from hullmark.numerics.slacks import (
     Projection,
     attainable,
@@ -26,6 +26,7 @@ from hullmark.solver.session import Solver
 
 # How closely a target must give its score.
 _AGREE = 1e-8
+_TIE_BREAK_ALONE = 1e-45
 _NO_WORSE = (-np.inf, 0.0)
 
 
@@ -113,6 +114,12 @@ def with_stand_ins(x: Floats, y: Floats) -> Floats:
     return np.where((y == 0) & np.isfinite(stand_in) & (y >= 0).all(axis=0), stand_in, y)
 
 
+def _counts(parts: Floats) -> Floats:
+    """1 and then the parts, scaled so that equal parts are whole: 1, ⅓, ⅓ become 3, 1, 1."""
+    largest = nonzero(np.abs(parts).max(axis=1, keepdims=True))
+    return np.round(np.hstack([np.ones_like(largest), parts]) / largest, 11)
+
+
 @dataclass(frozen=True)
 class SlacksBased:
     """Tone's (2001) ρ = (1 − a·s) / (1 + b·s), with a row of `a` and of `b` for each unit.
@@ -154,22 +161,24 @@ class SlacksBased:
     def exact_programs(
         self, units: Ints, reference: Ints | None = None, sign: float = 1.0
     ) -> Programs:
-        """The same with t as the first own column and a row for it. The optimum is ρ itself.
+        """The same with t as the first own column, a row for it, and each slack as a proportion.
 
-        No figure of the data is multiplied by another here, so none is rounded. With a `sign` of
-        −1 the slacks worsen the unit: Tone's (2002) super-efficiency.
+        Every figure is then a datum or a count, so none is rounded. The optimum is ρ times the
+        cost of t. With a `sign` of −1 the slacks worsen the unit: Tone's (2002) super-efficiency.
         """
-        plain, a, b = self.programs(units, reference), self.a[units], self.b[units]
-        slacks = self.technology.slack_columns(len(units)) * (a + b > 0)[:, :, None]
-        own = np.concatenate([-plain.rhs[:, None], sign * slacks], axis=1)
-        ones = np.ones((len(units), 1))
+        technology, a, b = self.technology, self.a[units], self.b[units]
+        values = np.abs(technology.columns[:, : technology.variables])
+        base = np.where(a + b > 0, np.where(values > 0, values, _stand_in(values))[units], 0.0)
+        points, slacks = technology.columns[units], technology.slack_columns(len(units))
+        own = np.concatenate([-points[:, None], sign * slacks * base[:, :, None]], axis=1)
+        above, below = _counts(-sign * a * base), _counts(sign * b * base)
+        plain = technology.programs(points, own, above, reference=reference)
         return replace(
             plain,
             shared=np.pad(plain.shared, ((0, 0), (0, 1))),
-            own=np.dstack([own, np.hstack([ones, sign * b])]),
-            cost=np.hstack([ones, -sign * a]),
-            rhs=np.hstack([0 * plain.rhs, ones]),
-            scale=np.hstack([plain.scale, ones]),
+            own=np.dstack([own, below]),
+            rhs=np.hstack([np.zeros_like(points), below[:, :1]]),
+            scale=np.hstack([plain.scale, below[:, :1]]),
             equal=np.append(plain.equal, True),
         )
 
@@ -204,6 +213,7 @@ class SlacksBased:
         slack = (mix.combine(points) - points)[:, : technology.variables]
         above, below = 1 - (self.a * slack).sum(axis=1), 1 + (self.b * slack).sum(axis=1)
         agrees = np.abs(above - score * below) <= _AGREE * np.abs(above) + ROUNDING * 1e-4
+        agrees &= mix.exact | ~borderline(1 - score)
         return np.asarray(mix.ok & agrees & (score <= 1) & reaches(technology, mix, points))
 
     def _solve_exactly(self, units: Ints, mix: Answers, frontier: Ints, solver: Solver) -> Floats:
@@ -215,15 +225,17 @@ class SlacksBased:
         both = with_tie_break(programs, slacks * uncounted[:, :, None], -worth)
         found = solver.solve_exactly(both).relabel(frontier)
         mix.status[units], mix.peers[units] = found.status, found.peers[:, :-1]
+        mix.exact[units] = found.exact
         mix.intensity[units] = found.intensity[:, :-1] / nonzero(found.own[:, :1])
-        score = (programs.cost * found.own[:, : programs.cost.shape[1]]).sum(axis=1)
-        score = np.where(np.abs(found.value) > 1e-40, found.value, np.maximum(score, 0.0))
+        score = np.where(found.value < _TIE_BREAK_ALONE, 0.0, found.value / programs.cost[:, 0])
         return np.where(score > 1 - ROUNDING, 1.0, score)
 
     def super_scores(self, measured: Measured, solver: Solver) -> tuple[Floats, Ints]:
         """Scores and statuses, with each unit that scores 1 held against the others."""
         score, status = measured.value.copy(), measured.status.copy()
         units = np.flatnonzero(score == 1)
-        answers = solver.solve(barring(self.exact_programs(units, sign=-1.0), units))
-        score[units], status[units] = np.maximum(answers.value, 1.0), answers.status
+        programs = self.exact_programs(units, sign=-1.0)
+        answers = solver.solve(barring(programs, units))
+        score[units] = np.maximum(answers.value / programs.cost[:, 0], 1.0)
+        status[units] = answers.status
         return score, status

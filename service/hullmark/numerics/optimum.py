@@ -13,6 +13,8 @@ from hullmark.solver.single import Optimum, Rows, minimize
 
 _ROWS_AT_ONCE = 100
 _NEGLIGIBLE = 1e-9
+# Costs this close count as equal. Round data would land right on a round threshold.
+_TIE = 2.0**-30
 _VISIBLE = 1e-8
 _MOST_REFINEMENTS = 8
 
@@ -89,7 +91,7 @@ def _priced(program: Program, best: Optimum) -> Floats:
 def _complement(program: Program, best: Optimum, least: float) -> tuple[Bools, Bools]:
     """The rows that every optimum makes tight, and the variables that it makes zero."""
     priced = _priced(program, best)
-    noise = np.maximum(least, _NEGLIGIBLE * (np.abs(priced).sum(axis=0) + np.abs(program.cost)))
+    noise = np.maximum(least, _TIE * (np.abs(priced).sum(axis=0) + np.abs(program.cost)))
     tight = (np.abs(priced[: len(program.inequalities[1])]) > noise).any(axis=1)
     return tight, program.cost - priced.sum(axis=0) > noise
 

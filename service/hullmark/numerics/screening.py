@@ -17,7 +17,7 @@ from hullmark.solver.session import Solver
 # How far inside the frontier a unit must prove to be before it is dropped.
 MARGIN = 1e-6
 
-_OVERSHOOT = 1e-10
+_ON_FRONTIER = 1e-11
 _PILOT_FROM = 8000
 _PILOT_SHARE = 6
 _REMEMBERED = 2000
@@ -32,11 +32,17 @@ class Model:
     guess: Callable[[Programs, Floats], Floats] | None = None
     """Likely duals for some programs, given the duals of others."""
     limits: tuple[float, float] = (-np.inf, np.inf)
-    """The range of optimal values that the model allows."""
+    """The range of optimal values that the model allows. Frontier units have the highest."""
 
-    def in_range(self, answers: Answers) -> Bools:
+    def sound(self, answers: Answers) -> Bools:
         low, high = self.limits
-        return (answers.value >= low - _OVERSHOOT) & (answers.value <= high + _OVERSHOOT)
+        in_range = (answers.value >= low) & (answers.value <= high + _ON_FRONTIER)
+        return in_range & (answers.exact | ~borderline(high - answers.value))
+
+
+def borderline(distance: Floats) -> Bools:
+    """Distances from the frontier that may be real, or a magnified rounding error."""
+    return (distance > _ON_FRONTIER) & (distance < MARGIN)
 
 
 def sweep(
@@ -59,7 +65,7 @@ def sweep(
         if model.guess and done and not solver.bulk:
             guess = model.guess(programs, answers.duals[queue[max(0, done - _REMEMBERED) : done]])
         found = solver.solve(programs, guess)
-        solver.confirm(programs, found, model.in_range)
+        solver.confirm(programs, found, model.sound)
         answers.put(batch, found.relabel(reference))
         spans[batch[model.inside(found.value)]] = False
         done += step

@@ -143,7 +143,7 @@ def with_tie_break(programs: Programs, own: Floats, cost: Floats) -> Programs:
 
 
 def _put_mixes(mix: Answers, chosen: Bools, found: Answers) -> None:
-    for name in ("status", "peers", "intensity"):
+    for name in ("status", "peers", "intensity", "exact"):
         getattr(mix, name)[chosen] = getattr(found, name)
 
 
@@ -160,7 +160,10 @@ def settle(
     width = technology.variables
     reached = reached_by(technology, mix)[:, :width]
     slack = reached - moved[:, :width]
-    slack *= movable & (np.abs(slack) > NEGLIGIBLE * technology.sizes(moved)[:, :width])
+    terms = (np.abs(moved) + mix.combine(np.abs(technology.columns)))[:, :width]
+    # A float's gain on a zero may be dust. A loss, or an exact gain, is real however small.
+    sizes = np.where(mix.exact[:, None] | (slack < 0), terms, technology.sizes(moved)[:, :width])
+    slack *= movable & (np.abs(slack) > NEGLIGIBLE * sizes)
     efficient = on_frontier & ~slack.any(axis=1)
     own_peer(mix, units, efficient)
     # Where there is slack the mix gives the target; adding it to a far larger value loses digits.
@@ -174,6 +177,7 @@ def drop_dust(mix: Answers, technology: Technology, points: Floats) -> None:
     """Remove peers that a degenerate basis kept at a rounding error's intensity."""
     parts = mix.intensity[:, :, None] * np.abs(technology.columns)[mix.peers]
     dust = (parts <= _DUST * technology.sizes(points)[:, None, :]).all(axis=2)
+    dust &= ~mix.exact[:, None]
     mix.peers[dust], mix.intensity[dust] = -1, 0.0
 
 

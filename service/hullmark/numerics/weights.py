@@ -10,11 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
-from hullmark.numerics.faces import Face, Support
+from hullmark.numerics.faces import Face, Support, sharpen
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.slacks import drop_dust, own_peer
 from hullmark.numerics.technology import Technology
-from hullmark.solver.exact import delicate
 from hullmark.solver.programs import nonzero
 from hullmark.solver.session import Solver
 
@@ -53,10 +52,11 @@ def balanced_weights(
     points = technology.columns[units]
     factor = nonzero(result.factor[units])[:, None]
     moved = np.where(measure.scaled, points * factor, points)
+    sharpen(technology, programs, answers, result.frontier, solver)
     drop_dust(answers, technology, moved)
     # A unit that scores 1 is an exact answer to its own program, free of any solver's rounding.
     # An exact answer has none, and may fall short of 1 by a placeholder's worth.
-    whole = (result.factor[units] == 1) & ((np.abs(answers.value) == 1) | ~delicate(programs))
+    whole = (result.factor[units] == 1) & ((np.abs(answers.value) == 1) | ~answers.exact)
     own_peer(answers, units, whole)
     answers.own[whole] = np.arange(answers.own.shape[1]) == 0
     support = Support.of(technology, programs, answers)

@@ -9,7 +9,7 @@ from hullmark.solver.programs import INFEASIBLE, OK, Answers, Programs, blank_an
 from hullmark.solver.simplex import Vertex, simplex
 
 # Figures this many times apart can turn a rounding error into a visible one.
-DELICATE = 1e6
+DELICATE = 2.0**24
 # The cost grows with about the fifth power of a program's narrower side, its rows or its columns.
 _WIDEST_BY_CHOICE, _WIDEST = 20, 48
 
@@ -58,7 +58,7 @@ def solve(program: Programs) -> Answers:
     elif vertex.status == "optimal":
         amounts = {j: amount * Fraction(stretch[j]) for j, amount in vertex.amounts.items()}
         value = sum(Fraction(cost[j]) * amount for j, amount in amounts.items() if cost[j])
-        answer.status[0], answer.value[0] = OK, value
+        answer.status[0], answer.value[0], answer.exact[0] = OK, value, True
         answer.duals[0] = np.array(vertex.duals, dtype=float) * shrink
         answer.own[0] = [amounts.get(j, 0) for j in range(own)]
         for slot, j in enumerate(sorted(j for j in amounts if j >= own)):

@@ -1,6 +1,6 @@
 """A batch of linear programs that share most of their columns, and its answers."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -80,6 +80,12 @@ class Answers:
     peers: Ints
     """The shared columns in use, counted within their group and padded with -1."""
     intensity: Floats
+    exact: Bools = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    """Which answers were found in exact arithmetic, and rounded only at the end."""
+
+    def __post_init__(self) -> None:
+        if len(self.exact) != len(self.status):
+            object.__setattr__(self, "exact", np.zeros(len(self.status), dtype=bool))
 
     @classmethod
     def blank(cls, count: int, own_columns: int, rows: int) -> Self:
@@ -100,8 +106,8 @@ class Answers:
         return replace(self, **{f.name: getattr(self, f.name)[chosen] for f in fields(self)})
 
     def put(self, where: Ints | Bools | slice, other: Self) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[where] = getattr(other, field.name)
+        for name in (one.name for one in fields(self)):
+            getattr(self, name)[where] = getattr(other, name)
 
     def relabel(self, labels: Ints) -> Self:
         """The same answers with shared column j called `labels[j]`."""

@@ -81,10 +81,17 @@ class Solver:
         return answers.value.reshape(len(variants), -1)
 
     def solve_alone(self, program: Programs) -> Answers:
-        """One program with all its columns."""
-        if exact.delicate(program)[0]:
-            return self.solve_exactly(program)
-        return self._retry(program)
+        """One program with all its columns, which may be figures worked out in floats.
+
+        Their rounding alone can make it infeasible, so a verified answer overrules that verdict.
+        """
+        if not exact.delicate(program)[0]:
+            return self._retry(program)
+        answer = self.solve_exactly(program)
+        if answer.ok[0]:
+            return answer
+        nearly = self._first_verified(program, glop.RETRIES)
+        return nearly if nearly.ok[0] else answer
 
     def _retry(self, program: Programs) -> Answers:
         """On GLOP under one setting after another, and at last exactly."""

@@ -201,7 +201,7 @@ def test_a_unit_whose_only_input_has_no_weight_gets_a_reason():
 @pytest.mark.parametrize("model", MODELS)
 def test_an_unverified_program_gives_no_scores(model, monkeypatch):
     failed = Optimum("unverified", np.nan, np.zeros(0), np.zeros(0))
-    monkeypatch.setattr(optimum, "_minimize", lambda *_: failed)
+    monkeypatch.setattr(optimum, "minimize", lambda *_: failed)
     result = solved(BANKS, model)
     assert {(row["score"], row["status"]) for row in rows_of(result)} == {(None, "unverified")}
 

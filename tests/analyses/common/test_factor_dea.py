@@ -176,6 +176,6 @@ def test_a_threshold_that_would_be_ignored_is_refused():
 
 def test_an_unverified_program_gives_no_scores(monkeypatch):
     failed = Optimum("unverified", np.nan, np.zeros(0), np.zeros(0))
-    monkeypatch.setattr(optimum, "_minimize", lambda *_: failed)
+    monkeypatch.setattr(optimum, "minimize", lambda *_: failed)
     result = analyse(UNCORRELATED, "factor_dea")
     assert {(row["score"], row["status"]) for row in rows_of(result)} == {(None, "unverified")}
