@@ -59,7 +59,9 @@ def _descend(table, basis, goal):
     """Bland's rule. False if there is no bottom."""
     while len(better := np.flatnonzero(table[goal, :-1] < 0)):
         j = better[0]
-        ratios = [(table[i, -1] / table[i, j], b, i) for i, b in enumerate(basis) if table[i, j] > 0]
+        ratios = [
+            (table[i, -1] / table[i, j], b, i) for i, b in enumerate(basis) if table[i, j] > 0
+        ]
         if not ratios:
             return False
         _pivot(table, basis, min(ratios)[2], j)

@@ -1,7 +1,7 @@
 """A revised simplex in whole numbers, which rounds nothing.
 
 Every float is a whole number times a power of two. Edmonds' pivoting keeps the basis inverse whole,
-over one common denominator. Floats only shortlist the columns to price, with a bound on their error.
+over one common denominator. Floats only shortlist the columns to price, with their error bounded.
 """
 
 from dataclasses import dataclass
