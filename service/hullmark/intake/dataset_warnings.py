@@ -29,7 +29,10 @@ def _cell_warnings(dataset: Dataset) -> Iterator[Notice]:
         advice = "An analysis that uses them is refused, unless it sets `missing` to `exclude`."
         yield _about(dataset, missing, "missing_values", f"Some values are missing. {advice}")
     if (negative := (values < 0) & scored).any():
-        advice = "Most DEA models refuse them; the ranking methods and `additive` do not."
+        advice = (
+            "Most frontier models take them only under vrs, on the side that they do not scale. "
+            "`directional` with the direction `absolute` takes them on both."
+        )
         yield _about(dataset, negative, "negative_values", f"Some values are negative. {advice}")
     constant = (np.fmin.reduce(values) == np.fmax.reduce(values)) & scored
     if len(dataset) > 1 and constant.any():

@@ -29,7 +29,6 @@ def test_negative_values_stand_only_where_a_shift_changes_nothing():
     for options in ({}, {"returns_to_scale": "vrs", "orientation": "output"}):
         faults = refusal(losses, "dea", **options)
         assert [f.pointer for f in faults] == [f"/dataset/units/{i}/values/y0" for i in (0, 2)]
-        assert '"direction": "range"' in faults[0].message
 
 
 def test_output_from_no_input_is_refused():

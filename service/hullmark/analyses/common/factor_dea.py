@@ -23,7 +23,7 @@ from hullmark.analyses.common.helpers.paired_tests import (
 )
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import amount, fixed
@@ -180,6 +180,11 @@ def _score(options: FactorDeaOptions, sample: Sample, run: Run) -> Floats:
         dea_score=plain,
         factor_dea_score=reduced,
     )
+    reason = (
+        "A factor can count an indicator against a unit: see 'loadings'. For a ranking in which "
+        'more output and less input never hurt, use {"method": "topsis"}.'
+    )
+    ranking_checks.warn_of_inversions(run, sample, common, reason)
     stages = {"dea": plain, "factor_dea": reduced, "common_weights": common}
     for stage, score in stages.items():
         known = score[~np.isnan(score)]
@@ -287,6 +292,12 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 3 * len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "factor_dea"}},
+    excused={
+        "improving": (
+            "An indicator can load against its factor, and every figure moves the factors, so "
+            "improving can lower a score."
+        ),
+    },
     meaning=Meaning(
         sentences=[_sentences],
         panels=[explaining.changes],

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
@@ -19,6 +19,11 @@ from hullmark.errors import refuse
 from hullmark.limits import Limits
 from hullmark.numerics.nonradial import additive
 from hullmark.numerics.technology import Returns, Technology
+
+_IN_PROPORTION = (
+    "Slacks are amounts, and a small unit has little to waste. For proportions use "
+    f"{remedies.PROPORTIONAL}."
+)
 
 
 class AdditiveOptions(DataOptions):
@@ -41,7 +46,9 @@ def prepare(options: AdditiveOptions, dataset: Dataset, _: Limits) -> AdditiveOp
     options = with_variables(options, dataset)
     sample, returns = select(options, dataset), options.returns_to_scale
     if returns != "vrs":
-        refuse(production.production_faults(sample, returns, "input"))
+        refuse(
+            production.production_faults(sample, returns, "input", remedies.any_of(remedies.VRS))
+        )
     return options
 
 
@@ -61,6 +68,7 @@ def run(options: AdditiveOptions, _: Dataset, run: Run) -> ScoreSummary:
         score = 1 - found.value if ranged else -found.value
         run.add("scores", sample.rows, score=score, status=status, inefficiency=found.value)
         add_benchmarks(run, sample, found.projection)
+        ranking_checks.warn_if_size_decides(run, sample, score, _IN_PROPORTION)
     return ScoreSummary(**run.overview())
 
 

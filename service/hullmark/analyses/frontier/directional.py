@@ -8,7 +8,7 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
@@ -22,17 +22,23 @@ from hullmark.limits import Limits
 from hullmark.numerics.nonradial import directional
 from hullmark.numerics.technology import Returns, Technology
 
+_OWN_VALUES = ("observed", "absolute")
+
 
 class DirectionalOptions(DataOptions):
     """The directional distance function."""
 
     method: Literal["directional"]
-    returns_to_scale: Returns = Field("crs", description="With `range`, the default is vrs.")
+    returns_to_scale: Returns = Field(
+        "crs", description="With `absolute` or `range`, the default is vrs."
+    )
     orientation: Literal["none", "input", "output"] = Field(
         "none", description="Move both sides, or only one."
     )
-    direction: Literal["observed", "mean", "range"] = Field(
-        "observed", description="A unit's own values, the means, or its distance from the best."
+    direction: Literal["observed", "absolute", "mean", "range"] = Field(
+        "observed",
+        description="A unit's own values; the same without their signs, which suits losses; the "
+        "means; or its distance from the best.",
     )
 
 
@@ -44,13 +50,17 @@ class DirectionalScore(ScoreRow):
 
 def prepare(options: DirectionalOptions, dataset: Dataset, _: Limits) -> DirectionalOptions:
     options = with_variables(options, dataset)
-    if options.direction == "range" and "returns_to_scale" not in options.model_fields_set:
+    if (
+        options.direction in ("absolute", "range")
+        and "returns_to_scale" not in options.model_fields_set
+    ):
         options.returns_to_scale = "vrs"
     refuse(_data_faults(options, select(options, dataset)))
     return options
 
 
 def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]:
+    remedy = remedies.any_of('{"direction": "absolute", "returns_to_scale": "vrs"}')
     if options.returns_to_scale != "vrs":
         if options.direction == "range" and options.orientation != "none":
             message = (
@@ -58,16 +68,18 @@ def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]
                 "side a score of 1 whatever its size. Use vrs, or the orientation 'none'."
             )
             yield Fault("/analysis/returns_to_scale", message)
-        yield from production.production_faults(sample, options.returns_to_scale, "input")
+        yield from production.production_faults(sample, options.returns_to_scale, "input", remedy)
     elif options.direction == "observed":
-        yield from production.negative_faults(sample, _moving(options, sample))
+        yield from production.negative_faults(sample, _moving(options, sample), remedy)
+        yield from production.no_input_faults(sample, sample.inputs)
+    elif options.direction == "absolute":
         yield from production.no_input_faults(sample, sample.inputs)
     elif options.direction == "mean":
         for part in sample.frontiers(options):
             moving = _moving(options, part)
             values = part.columns(moving)
             sunk = flagged(moving, values.mean(axis=0) < 1e-9 * np.abs(values).mean(axis=0))
-            yield from production.negative_faults(part, sunk)
+            yield from production.negative_faults(part, sunk, remedy)
 
 
 def _moving(options: DirectionalOptions, sample: Sample) -> list[str]:
@@ -76,10 +88,11 @@ def _moving(options: DirectionalOptions, sample: Sample) -> list[str]:
 
 
 def _direction(options: DirectionalOptions, sample: Sample) -> Floats:
-    """The range direction is Portela, Thanassoulis and Simpson's (2004)."""
+    """After Kerstens and Van de Woestyne (2011), and Portela, Thanassoulis and Simpson (2004)."""
     x, y, values = sample.x, sample.y, sample.values
     steps = {
         "observed": values,
+        "absolute": np.abs(values),
         "mean": np.broadcast_to(values.mean(axis=0), values.shape),
         "range": np.hstack([x - x.min(axis=0), y.max(axis=0) - y]),
     }
@@ -87,22 +100,40 @@ def _direction(options: DirectionalOptions, sample: Sample) -> Floats:
 
 
 def run(options: DirectionalOptions, _: Dataset, run: Run) -> ScoreSummary:
-    returns, observed = options.returns_to_scale, options.direction == "observed"
-    capped = (observed and options.orientation != "output") or (
-        options.direction == "range" and returns == "vrs"
-    )
+    returns, own = options.returns_to_scale, options.direction in _OWN_VALUES
     for sample in production.frontier_samples(options, run, returns):
         direction = _direction(options, sample)
         found = directional(Technology(sample.x, sample.y, returns), direction, run.solver)
         # A unit with no output to scale has no direction; that does not make it efficient.
-        barren = ~direction.any(axis=1) & observed
+        barren = ~direction.any(axis=1) & own
         beta = np.where(barren, np.nan, found.value)
-        score = np.maximum(1 - beta, 0.0) if capped else 1 / (1 + beta)
+        score = np.maximum(1 - beta, 0.0) if _capped(options, sample) else 1 / (1 + beta)
         production.warn_of_no_output(run, sample.rows[barren])
         status = production.statuses(run, sample.rows, found.status)
         run.add("scores", sample.rows, score=np.where(barren, 0.0, score), status=status, beta=beta)
         add_benchmarks(run, sample, found.projection)
+        _check_ranking(options, sample, np.where(barren, 0.0, score), run)
     return ScoreSummary(**run.overview())
+
+
+def _capped(options: DirectionalOptions, sample: Sample) -> bool:
+    """Whether β cannot pass 1."""
+    if options.direction in _OWN_VALUES:
+        return options.orientation != "output" and bool((sample.x >= 0).all())
+    return options.direction == "range" and options.returns_to_scale == "vrs"
+
+
+def _check_ranking(options: DirectionalOptions, sample: Sample, score: Floats, run: Run) -> None:
+    if options.direction not in _OWN_VALUES:
+        remedy = (
+            'This direction measures in amounts. For proportions use {"direction": "absolute"}.'
+        )
+        ranking_checks.warn_if_size_decides(run, sample, score, remedy)
+    if options.direction != "mean":
+        reason = "Each unit takes steps of its own length, and a worse figure can lengthen them."
+        if options.orientation != "none" and (sample.x >= 0).all():
+            reason += ' Use {"direction": "absolute", "orientation": "none"}.'
+        ranking_checks.warn_of_inversions(run, sample, score, reason)
 
 
 METHOD = Method(
@@ -115,7 +146,7 @@ METHOD = Method(
     run=run,
     example={
         "dataset": insurers(expenses="input", premiums="output", result="output"),
-        "analysis": {"method": "directional", "direction": "range", "returns_to_scale": "vrs"},
+        "analysis": {"method": "directional", "direction": "absolute"},
     },
     meaning=ENVELOPMENT,
 )

@@ -12,7 +12,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
@@ -45,6 +45,11 @@ class EconomicOptions(DataOptions):
     prices: dict[Name, Annotated[float, Field(ge=SMALLEST, le=LARGEST)] | Name] = Field(
         description="For each variable, one price for all units or the name of a price column."
     )
+    normaliser: Literal["mean", "own"] | None = Field(
+        None,
+        description="For profit: what the profit forgone is divided by. Default: the mean unit's "
+        "cost plus revenue. `own` takes each unit's own, which rewards waste.",
+    )
 
 
 class EconomicScore(ScoreRow):
@@ -61,6 +66,8 @@ def prepare(options: EconomicOptions, dataset: Dataset, _: Limits) -> EconomicOp
     if options.objective == "profit" and "returns_to_scale" not in options.model_fields_set:
         options.returns_to_scale = "vrs"
     refuse(_option_faults(options, dataset))
+    if options.objective == "profit":
+        options.normaliser = options.normaliser or "mean"
     columns = _price_columns(options)
     sample = select(options, dataset, also=columns)
     # Profit is a difference, so under vrs it takes negative outputs, as cost does.
@@ -71,7 +78,9 @@ def prepare(options: EconomicOptions, dataset: Dataset, _: Limits) -> EconomicOp
     free = sample.cell_faults(
         sample.columns(columns) <= 0, columns, "is a price. Make it positive."
     )
-    refuse(chain(production.production_faults(sample, returns, side), free))
+    vrs_serves = ((sample.x if side == "input" else sample.y) >= 0).all()
+    remedy = remedies.any_of(remedies.VRS) if vrs_serves else remedies.any_of()
+    refuse(chain(production.production_faults(sample, returns, side, remedy), free))
     return options
 
 
@@ -89,6 +98,8 @@ def _option_faults(options: EconomicOptions, dataset: Dataset) -> Iterator[Fault
     if options.objective == "profit" and options.returns_to_scale in ("crs", "ndrs"):
         message = "Profit has no maximum where a unit can grow without end. Use vrs or nirs."
         yield Fault("/analysis/returns_to_scale", message)
+    if options.normaliser and options.objective != "profit":
+        yield Fault("/analysis/normaliser", "Only profit has a normaliser. Remove it.")
     for name in _priced(options):
         if name not in options.prices:
             message = f"'{name}' has no price. Give a number or the name of a price column."
@@ -121,7 +132,7 @@ def run(options: EconomicOptions, _: Dataset, run: Run) -> ScoreSummary:
         technical, status, spanning = _technical(options, sample, technology, run)
         best = best_margin(technology, prices, spanning, run.solver)
         actual = (sample.values * prices) @ technology.signs
-        score = _score(options, actual, best.value, np.abs(sample.values * prices).sum(axis=1))
+        score = _score(options, actual, best.value, (_bundle(options, sample) * prices).sum(axis=1))
         status = np.maximum(status, best.status)
         score = np.where(score > technical * (1 - ROUNDING), technical, score)
         production.warn_of_no_output(run, sample.rows[technical == 0])
@@ -137,7 +148,36 @@ def run(options: EconomicOptions, _: Dataset, run: Run) -> ScoreSummary:
             optimal_value=sign * best.value,
         )
         add_benchmarks(run, sample, best.projection, ["targets"])
+        _check_ranking(options, sample, score, run)
     return ScoreSummary(**run.overview())
+
+
+def _bundle(options: EconomicOptions, sample: Sample) -> Floats:
+    """The quantities whose value is the unit of profit forgone, and the technical direction."""
+    own = np.abs(sample.values)
+    return own if options.normaliser == "own" else np.broadcast_to(own.mean(axis=0), own.shape)
+
+
+def _check_ranking(options: EconomicOptions, sample: Sample, score: Floats, run: Run) -> None:
+    if options.normaliser == "own":
+        reason = (
+            "Each unit's profit forgone is divided by its own cost plus revenue, so waste and "
+            'losses can raise its score. Use {"normaliser": "mean"} to rank by.'
+        )
+        run.warn("own_normaliser", reason)
+        ranking_checks.warn_of_inversions(run, sample, score, reason)
+    elif _price_columns(options):
+        reason = (
+            "Each is judged at its own prices, which suit some mixes better than others. To "
+            "compare on equal terms, give one price for all units."
+        )
+        ranking_checks.warn_of_inversions(run, sample, score, reason)
+    if options.objective == "profit":
+        remedy = (
+            "Profit is an amount, and every unit is held to the most profitable size. To take "
+            'size as given, use the objective "cost" or "revenue".'
+        )
+        ranking_checks.warn_if_size_decides(run, sample, score, remedy)
 
 
 def _technical(
@@ -145,7 +185,7 @@ def _technical(
 ) -> tuple[Floats, Ints, Ints]:
     """Technical scores, their statuses, and units that span the technology."""
     if options.objective == "profit":
-        found = directional(technology, np.abs(sample.values), run.solver)
+        found = directional(technology, _bundle(options, sample), run.solver)
         return 1 / (1 + found.value), found.status, frontier(technology, run.solver)
     side: Literal["input", "output"] = "input" if options.objective == "cost" else "output"
     result = production.score_sample(sample, technology.returns, side, run)

@@ -110,6 +110,16 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: 3 * len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "scale"}},
+    excused={
+        "improving": (
+            "The score is a ratio of two scores, and a gain can raise the vrs score more than "
+            "the crs one."
+        ),
+        "dominance": (
+            "It says how well a unit's size suits it, so a unit with worse figures can score "
+            "higher."
+        ),
+    },
     meaning=replace(
         ENVELOPMENT,
         sentences=[_sentences],

@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 
 from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.frontier.helpers import remedies
 from hullmark.analyses.options import DataOptions
-from hullmark.analyses.periods import order_doubt
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import DataOptionsT, Sample, flagged, select, with_variables
 from hullmark.arrays import Bools, Floats, Ints
@@ -18,11 +18,6 @@ from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Orientation, Returns, Technology
 from hullmark.solver.programs import INFEASIBLE, STATUS_NAMES, UNVERIFIED
 
-USE_DIRECTIONAL = (
-    'is negative, which this model cannot score. Use "method": "directional" with '
-    '"direction": "range" and "returns_to_scale": "vrs".'
-)
-
 
 def prepare_production(
     options: DataOptionsT, dataset: Dataset, returns: str = "crs", orientation: str = "input"
@@ -30,19 +25,28 @@ def prepare_production(
     """Fill in the variables, and refuse data that a radial model of this kind cannot score."""
     options = with_variables(options, dataset)
     sample = select(options, dataset)
-    refuse(production_faults(sample, returns, orientation))
+    refuse(production_faults(sample, returns, orientation, remedies.for_negatives(sample, options)))
     return options
 
 
-def production_faults(sample: Sample, returns: str, orientation: str) -> Iterator[Fault]:
-    """Negative values stand only where a shift changes nothing: vrs or fdh, on the side held."""
+def production_faults(
+    sample: Sample, returns: str, orientation: str, remedy: str = ""
+) -> Iterator[Fault]:
+    """Negative values stand only where a shift changes nothing: vrs or fdh, on the side held.
+
+    The default `remedy` is that of `dea`.
+    """
     scaled = sample.inputs if orientation == "input" else sample.outputs
     names = scaled if returns in ("vrs", "fdh") else sample.names
-    return chain(negative_faults(sample, names), no_input_faults(sample, sample.inputs))
+    return chain(
+        negative_faults(sample, names, remedy or remedies.for_negatives(sample)),
+        no_input_faults(sample, sample.inputs),
+    )
 
 
-def negative_faults(sample: Sample, names: Sequence[str]) -> Iterator[Fault]:
-    return sample.cell_faults(sample.columns(names) < 0, names, USE_DIRECTIONAL)
+def negative_faults(sample: Sample, names: Sequence[str], remedy: str = "") -> Iterator[Fault]:
+    trouble = f"is negative, which this model cannot score. {remedy or remedies.any_of()}"
+    return sample.cell_faults(sample.columns(names) < 0, names, trouble)
 
 
 def no_input_faults(sample: Sample, inputs: Sequence[str], what: str = "input") -> Iterator[Fault]:
@@ -60,8 +64,8 @@ def frontier_samples(
     """The sets of units to compare, with the exclusions and data warnings recorded."""
     samples = select(options, run.dataset, run, also=also).frontiers(options)
     for sample in samples:
-        warn_about_data(run, sample, returns)
-    warn_about_unused_roles(run, [*samples[0].names, *also])
+        warn_about_data(run, sample, returns, options)
+    warn_about_unused_roles(run, [*samples[0].names, *also], options)
     return samples
 
 
@@ -76,21 +80,24 @@ def require_periods(dataset: Dataset, method: str) -> None:
 
 
 def warn_about_period_order(run: Run) -> None:
-    if message := order_doubt(run.dataset.period_order):
+    if message := run.dataset.period_doubt:
         run.warn("period_order", message)
 
 
-def warn_about_unused_roles(run: Run, used: Sequence[str]) -> None:
+def warn_about_unused_roles(
+    run: Run, used: Sequence[str], options: DataOptions | None = None
+) -> None:
     unused = [name for name in run.dataset.named("undesirable_output") if name not in used]
     if unused:
         message = (
-            "This method takes no account of undesirable outputs. Use 'sbm', or name them in "
-            "'inputs' so that less counts as better."
+            f"These undesirable outputs play no part. {remedies.for_undesirable_outputs(options)}"
         )
         run.warn("undesirable_outputs_unused", message, variables=unused)
 
 
-def warn_about_data(run: Run, sample: Sample, returns: str) -> None:
+def warn_about_data(
+    run: Run, sample: Sample, returns: str, options: DataOptions | None = None
+) -> None:
     names, values = sample.names, sample.values
     if len(sample) < 3 * len(names):
         run.warn(
@@ -100,8 +107,8 @@ def warn_about_data(run: Run, sample: Sample, returns: str) -> None:
         )
     ratios = [name for name in names if sample.dataset.variable(name).ratio]
     if ratios and returns not in ("vrs", "fdh"):
-        message = "Ratios do not grow with a unit's size, as this model assumes. Use vrs with them."
-        run.warn("ratio_without_vrs", message, variables=ratios)
+        message = "Ratios do not grow with a unit's size, as this model assumes."
+        run.warn("ratio_without_vrs", f"{message} {remedies.for_ratios(options)}", variables=ratios)
     constant = flagged(names, np.ptp(values, axis=0) == 0)
     if constant and len(sample) > 1:
         message = (
@@ -140,7 +147,7 @@ def warn_if_most_efficient(run: Run, score: Floats) -> None:
         run.warn(
             "most_units_efficient",
             "More than half of the units score 1, so the score hardly ranks them. Use fewer "
-            "variables, super-efficiency, 'cross_efficiency' or 'common_weights'.",
+            'variables, or rank those units too with {"super_efficiency": true}.',
         )
 
 
