@@ -1,6 +1,6 @@
 """Where a running method puts its tables and warnings."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,7 +56,7 @@ class Run:
         ordered = sorted(self._pieces, key=list(self.row_types).index)
         return {name: self.table(name) for name in ordered}
 
-    def overview(self) -> dict[str, Any]:
+    def overview(self, mean: Callable[[Floats], float] = np.mean) -> dict[str, Any]:
         """The fields of `ScoreSummary`, from the scores added so far."""
         pieces = self._pieces.get("scores", [])
         scores = np.concatenate([[], *(piece.numbers("score") for piece in pieces)])
@@ -64,7 +64,7 @@ class Run:
         return {
             "units": len(scores),
             "scored": len(known),
-            "mean_score": float(known.mean()) if len(known) else None,
+            "mean_score": float(mean(known)) if len(known) else None,
             "min_score": float(known[0]) if len(known) else None,
             "max_score": float(known[-1]) if len(known) else None,
         }

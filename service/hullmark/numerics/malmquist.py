@@ -37,6 +37,11 @@ class Scores:
         return Scores(self.score / np.where(zero, np.nan, other.score), status)
 
 
+def geometric_mean(ratios: Floats) -> float:
+    """The mean under which a doubling and a halving cancel."""
+    return float(np.exp(np.log(ratios).mean()))
+
+
 def adjacent_index(before: Radial, then: Ints, after: Radial, now: Ints, solver: Solver) -> Scores:
     """The geometric mean of the change as seen from each period's frontier.
 

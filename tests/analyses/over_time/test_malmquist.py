@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from hullmark.analyses.examples import BANKS
+from tests.cases.loading import case
 from tests.support import (
     analyse,
     column,
     dataset_from_arrays,
+    insurer_panel,
     numbers,
     peer_dataset,
     peer_file,
@@ -90,6 +92,18 @@ def test_one_infeasible_unit_does_not_stop_the_rest():
     )
 
 
+def test_a_doubling_and_a_halving_cancel_in_the_summary():
+    dataset, analysis = case("malmquist_mean")
+    result = analyse(dataset, **analysis)
+    assert column(result, "score") == pytest.approx([2, 0.5, 1])
+    assert result.summary["mean_score"] == pytest.approx(1)
+
+
+def test_the_summary_of_the_insurers_says_that_productivity_fell():
+    summary = analyse(insurer_panel(), "malmquist").summary
+    assert summary["mean_score"] == pytest.approx(0.870, abs=5e-4)
+
+
 def test_periods_are_needed():
     assert "period" in refusal(BANKS, "malmquist")[0].message
 
@@ -98,9 +112,10 @@ def test_periods_are_needed():
 @pytest.mark.parametrize(
     ("periods", "doubtful"),
     [
-        (["Q4 2023", "Q1 2024"], True),
-        (["Jan", "Feb"], True),
-        (["31/12/2023", "30/06/2024"], True),
+        (["Dec", "Jan"], True),
+        (["01/02/2024", "02/01/2024"], True),
+        (["before", "after"], True),
+        (["Q4 2023", "Q1 2024"], False),
         (["2023 Q4", "2024 Q1"], False),
         (["1393/94", "1394/95"], False),
         (["Q9", "Q10"], False),

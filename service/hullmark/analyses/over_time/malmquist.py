@@ -22,11 +22,17 @@ from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named, unit_name
-from hullmark.arrays import Floats, Ints
+from hullmark.arrays import Ints
 from hullmark.limits import Limits
-from hullmark.numerics.malmquist import Scores, adjacent_index
+from hullmark.numerics.malmquist import Scores, adjacent_index, geometric_mean
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE
+
+_IDLE = "These units produce nothing in one of the two periods, so their change is no ratio."
+_OUT_OF_REACH = (
+    "These units lie where the other period's frontier does not reach. "
+    'Use {"reference": "global"}, which reaches every unit.'
+)
 
 
 class MalmquistOptions(RadialOptions):
@@ -65,6 +71,12 @@ class MalmquistPeriod(Row):
     scale_change: float | None
 
 
+class MalmquistSummary(ScoreSummary):
+    """Over all units and periods."""
+
+    mean_score: float | None = Field(description="The geometric mean.")
+
+
 @dataclass(frozen=True)
 class Period:
     sample: Sample
@@ -80,7 +92,7 @@ def prepare(options: MalmquistOptions, dataset: Dataset, _: Limits) -> Malmquist
     return production.prepare_production(options, dataset, returns, orientation)
 
 
-def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> ScoreSummary:
+def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> MalmquistSummary:
     whole, returns = select(options, dataset), options.returns_to_scale
     production.warn_about_period_order(run)
     production.warn_about_unused_roles(run, whole.names)
@@ -100,7 +112,7 @@ def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> ScoreSummary:
                 "zeros in one of the two, so they have no change to measure there."
             )
             run.warn("unmatched_units", message, unmatched)
-    return ScoreSummary(**run.overview())
+    return MalmquistSummary(**run.overview(geometric_mean))
 
 
 def _period(options: MalmquistOptions, sample: Sample, whole: Sample, run: Run) -> Period:
@@ -131,24 +143,19 @@ def _add_change(before: Period, after: Period, pooled: Radial | None, run: Run) 
         "scale_change": catch_up.score / pure.score,
     }
     rows, since = after.sample.rows[now], before.sample.period
-    reason = (
-        "These units produce nothing in one period, or lie where the other period's frontier does "
-        "not reach. The global reference always reaches them."
-    )
-    status = production.statuses(run, rows, index.status, reason)
+    idle = (before.result.score[then] == 0) | (after.result.score[now] == 0)
+    status = np.empty(len(rows), dtype=object)
+    status[idle] = production.statuses(run, rows[idle], index.status[idle], _IDLE)
+    status[~idle] = production.statuses(run, rows[~idle], index.status[~idle], _OUT_OF_REACH)
     known = ~np.isnan(index.score)
     production.warn_unverified(run, rows, known & np.isnan(changes["scale_change"]), "split")
     run.add("scores", rows, status=status, from_period=since, **changes)
     if (complete := ~np.isnan(changes["technical_change"])).any():
-        means = {name: _geometric_mean(values[complete]) for name, values in changes.items()}
+        means = {name: geometric_mean(values[complete]) for name, values in changes.items()}
         run.add(
             "periods", period=after.sample.period, from_period=since, units=complete.sum(), **means
         )
     return rows
-
-
-def _geometric_mean(values: Floats) -> float:
-    return float(np.exp(np.log(values).mean()))
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:
@@ -193,7 +200,7 @@ METHOD = Method(
     title="Malmquist productivity index",
     answers="Did each unit's productivity grow, and by catching up or with the frontier?",
     options=MalmquistOptions,
-    summary=ScoreSummary,
+    summary=MalmquistSummary,
     tables={"scores": MalmquistScore, "periods": MalmquistPeriod},
     prepare=prepare,
     run=run,

@@ -16,7 +16,6 @@ from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import RadialOptions
-from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import select
@@ -64,7 +63,7 @@ def prepare(options: WindowOptions, dataset: Dataset, _: Limits) -> WindowOption
 def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     whole, periods = select(options, dataset, run), dataset.period_order
     production.warn_about_period_order(run)
-    production.warn_about_unused_roles(run, whole.names)
+    production.warn_about_unused_roles(run, whole.names, options)
     place = dataset.period_index[whole.rows]
     total, count, highest = np.zeros((3, len(whole)))
     lowest = np.ones(len(whole))
@@ -74,7 +73,7 @@ def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
         if not inside.any():
             continue
         sample = whole.take(inside)
-        production.warn_about_data(run, sample, options.returns_to_scale)
+        production.warn_about_data(run, sample, options.returns_to_scale, options)
         score = production.score_sample(
             sample, options.returns_to_scale, options.orientation, run
         ).score
@@ -99,12 +98,15 @@ def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
 
 def _by_window(view: View) -> Iterator[Chart]:
     scores: dict[str, dict[str, list[float]]] = {u["unit"]: defaultdict(list) for u in view.charted}
+    place = {period: index for index, period in enumerate(view.job.dataset.period_order)}
+    starts: dict[str, int] = {}
     for block in view.blocks("windows"):
         columns = (block[column] for column in ("unit", "first_period", "last_period", "score"))
         for unit, first, last, score in zip(*columns, strict=True):
             if unit in scores and score is not None:
                 scores[unit][f"{first} – {last}"].append(score)
-    names = sorted({window for own in scores.values() for window in own}, key=natural_key)
+                starts[f"{first} – {last}"] = place[first]
+    names = sorted(starts, key=starts.__getitem__)
     means = {
         unit: [{"window": w, "score": fmean(own[w]) if w in own else None} for w in names]
         for unit, own in scores.items()
