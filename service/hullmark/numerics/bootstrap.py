@@ -9,11 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
-from hullmark.numerics.radial import Radial
+from hullmark.numerics.radial import Measure, Radial
 from hullmark.numerics.screening import MARGIN, neighbours_together
+from hullmark.solver.programs import Programs
 from hullmark.solver.session import Solver
 
 _PROGRAMS_AT_ONCE = 2000
+# Public datasets with no score near 0 reach 2.6.
+_MOST_INFLATION = 3
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,33 @@ def silverman_bandwidth(result: Radial) -> float | None:
     """Silverman's rule on the inefficient units' reflected factors. None if there are none."""
     units = resampled_units(result)
     distance = 1 / result.score[units]
-    inefficient = result.factor[units][distance > 1 + MARGIN]
-    if not len(inefficient):
+    inefficient = distance > 1 + MARGIN
+    if not inefficient.any():
         return None
-    reflected = np.concatenate([inefficient, 2 - inefficient])
-    deviation = reflected.std(ddof=1)
+    spread = distance if bandwidth_guarded(result) else result.factor[units]
+    return float(
+        0.9 * _robust_share(spread[inefficient]) * distance.std(ddof=1) * len(units) ** -0.2
+    )
+
+
+def bandwidth_guarded(result: Radial) -> bool:
+    """Whether the rule must look at distances in place of input factors.
+
+    It discounts the distances' deviation by how heavy the factors' tails are. A θ near 0 is an
+    enormous distance but no outlier among factors, so it escapes the discount.
+    """
+    inefficient = (result.score > 0) & (result.score < 1 / (1 + MARGIN))
+    if not inefficient.any():
+        return False
+    published, robust = result.factor[inefficient], 1 / result.score[inefficient]
+    return _robust_share(published) > _MOST_INFLATION * _robust_share(robust)
+
+
+def _robust_share(values: Floats) -> float:
+    """The deviation that the quartiles imply over the actual one, for values reflected about 1."""
+    reflected = np.concatenate([values, 2 - values])
     robust = np.subtract(*np.percentile(reflected, [75, 25])) / 1.349
-    return float(0.9 * min(1.0, robust / deviation) * distance.std(ddof=1) * len(units) ** -0.2)
+    return float(min(1.0, robust / reflected.std(ddof=1)))
 
 
 def replicate(
@@ -56,22 +79,36 @@ def replicate(
 
     A replication draws from a stream of its own, so it is the same whoever computes it.
     """
-    measure, technology = result.measure, result.measure.technology
     units = resampled_units(result)
     distance = 1 / result.score[units]
-    order = neighbours_together(technology, units) if solver.bulk else units
+    moves = np.ones((len(replications), len(result.score)))
+    moves[:, units] = _draw(distance, bandwidth, seed, replications) / distance
+    return distances_against(result, moves, solver)
+
+
+def distances_against(result: Radial, moves: Floats, solver: Solver) -> Floats:
+    """The original units' distances from the frontier of each moved sample."""
+    measure, units = result.measure, resampled_units(result)
+    order = neighbours_together(measure.technology, units) if solver.bulk else units
+    distances = np.full(moves.shape, np.nan)
     programs, guess = measure.programs(order), result.answers.duals[order]
-    distances = np.full((len(replications), len(technology)), np.nan)
-    step = max(1, _PROGRAMS_AT_ONCE // len(technology))
-    for start in range(0, len(replications), step):
-        drawn = _draw(distance, bandwidth, seed, replications[start : start + step])
-        # To the frontier and out again: inputs grow with the distance, outputs shrink.
-        moved = np.ones((len(drawn), len(technology), 1))
-        moved[:, units, 0] = drawn / distance if measure.sense > 0 else distance / drawn
-        samples = technology.columns * np.where(measure.scaled, moved, 1.0)
-        values = solver.values_against(programs, samples, guess)
-        distances[start : start + step, order] = 1 / measure.score(measure.sense * values)
+    distances[:, order] = 1 / scores_against(measure, programs, guess, moves, solver)
     return distances
+
+
+def scores_against(
+    measure: Measure, programs: Programs, guess: Floats, moves: Floats, solver: Solver
+) -> Floats:
+    """The programs' scores, with the units' distances multiplied by each row of `moves` in turn."""
+    values = np.empty((len(moves), len(programs)))
+    step = max(1, _PROGRAMS_AT_ONCE // len(measure.technology))
+    for start in range(0, len(moves), step):
+        some = moves[start : start + step, :, None]
+        # Inputs grow with the distance, and outputs shrink.
+        factors = np.where(measure.scaled, some if measure.sense > 0 else 1 / some, 1.0)
+        samples = measure.technology.columns * factors
+        values[start : start + step] = solver.values_against(programs, samples, guess)
+    return measure.score(measure.sense * values)
 
 
 def _draw(distance: Floats, bandwidth: float, seed: Sequence[int], replications: range) -> Floats:

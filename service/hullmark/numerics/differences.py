@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from hullmark.arrays import Floats
+from hullmark.numerics.agreement import wilcoxon
 from hullmark.numerics.ranking import ranks
 
 
@@ -37,6 +38,21 @@ def compare_columns(scores: Floats) -> list[Outcome]:
     for pair, (statistic, p_value), adjusted in zip(pairs, found, holm(found[:, 1]), strict=True):
         outcomes.append(Outcome("mann_whitney", statistic, p_value, adjusted, pair))
     return outcomes
+
+
+def compare_pairs(scores: Floats) -> list[Outcome]:
+    """Wilcoxon's lesser sum of ranks for each pair of columns. It sets each unit against itself."""
+    pairs = list(combinations(range(scores.shape[1]), 2))
+    tests = [wilcoxon(scores[:, a], scores[:, b]) for a, b in pairs]
+    # The exact p-value where there is one. Where no score differs there is no evidence of change.
+    found = np.array([[test.p_exact, test.p_value, 1.0] for test in tests])
+    p_values = found[np.arange(len(pairs)), np.isnan(found).argmin(axis=1)]
+    return [
+        Outcome("wilcoxon", np.nan_to_num(test.statistic), p_value, adjusted, pair)
+        for test, p_value, adjusted, pair in zip(
+            tests, p_values, holm(p_values), pairs, strict=True
+        )
+    ]
 
 
 def _mann_whitney(first: Floats, second: Floats) -> tuple[float, float]:

@@ -4,7 +4,8 @@ import pytest
 from benchmarks.coverage import simulate
 from hullmark.analyses import engine
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.trust.helpers import resampling
+from hullmark.analyses.frontier.helpers import replications
+from tests.cases.loading import case
 from tests.support import (
     analyse,
     column,
@@ -75,7 +76,7 @@ def test_any_division_into_parts_gives_the_very_same_numbers(analysis, monkeypat
     options, data = prepared(dataset, **analysis)
     whole = engine.execute(options, data)
     for size in (1, 700):
-        monkeypatch.setattr(resampling, "_PROGRAMS_PER_PART", {"auto": size * 3, "glop": size})
+        monkeypatch.setattr(replications, "PROGRAMS_PER_PART", {"auto": size * 3, "glop": size})
         parts = [engine.run_part(options, data, i) for i in range(engine.part_count(options, data))]
         assert len(parts) > 1
         assert engine.execute(options, data, parts=parts).tables == whole.tables
@@ -113,6 +114,33 @@ def test_a_least_score_near_zero_keeps_every_figure_inside_the_unit_interval(ori
     assert original.min() == pytest.approx(0.004)
     assert ((lower > 0) & (lower <= corrected) & (corrected < original)).all()
     assert (column(result, "upper") <= original).all()
+
+
+def test_one_unit_near_zero_leaves_the_others_as_output_orientation_has_them():
+    """Under crs the distances are the same both ways."""
+    dataset, analysis = case("bootstrap_weak_unit")
+    inward, outward = (
+        analyse(dataset, **analysis | {"orientation": s}) for s in ("input", "output")
+    )
+    assert column(inward, "score")[0] == pytest.approx(0.977, abs=0.005)
+    np.testing.assert_allclose(column(inward, "score"), column(outward, "score"))
+    assert warning(inward, "bandwidth_guarded").units == ["u13"]
+    assert not warning(outward, "bandwidth_guarded")
+
+
+def test_insurers_with_almost_no_profit_keep_the_bandwidth_in_bounds():
+    dataset, options = peer_dataset("kao_hwang_2008"), {"outputs": ["underwriting_profit"]}
+    result = analyse(dataset, "bootstrap", replications=50, seed=1, **options)
+    assert result.summary["bandwidth"] < 3
+
+
+def test_smoothing_that_one_weak_unit_alone_sets_is_warned_of_and_can_be_overridden():
+    dataset, options = dataset_from_arrays([1, 2, 3, 4], [1, 2, 3, 0.04]), {"replications": 50}
+    wide = analyse(dataset, "bootstrap", seed=1, **options)
+    assert warning(wide, "wide_bandwidth").units == ["U3"]
+    given = analyse(dataset, "bootstrap", seed=1, bandwidth=0.05, **options)
+    assert not warning(given, "wide_bandwidth")
+    assert column(given, "score")[0] > column(wide, "score")[0]
 
 
 def test_a_unit_with_no_output_keeps_its_zero():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hullmark.analyses.examples import BANKS
-from hullmark.numerics.differences import compare_columns, holm
+from hullmark.numerics.differences import compare_columns, compare_pairs, holm
 from tests import oracle
 from tests.support import (
     analyse,
@@ -40,7 +40,20 @@ def test_the_default_is_every_subset_of_the_outputs():
     np.testing.assert_allclose(column(result, "score", "specification_scores"), expected.ravel())
     for name, across in (("score", np.mean), ("lowest", np.min), ("highest", np.max)):
         np.testing.assert_allclose(column(result, name), across(expected, axis=1))
-    assert result.tables["tests"]["test"] == ["kruskal_wallis", "friedman"] + ["mann_whitney"] * 21
+    assert (
+        result.tables["tests"]["test"]
+        == ["kruskal_wallis", "friedman"] + ["mann_whitney"] * 21 + ["wilcoxon"] * 21
+    )
+
+
+def test_the_paired_test_finds_a_small_steady_shift_that_the_unpaired_one_misses():
+    """All eight units gain, which has a chance of 2 / 2⁸."""
+    scores = np.linspace(0.2, 0.9, 8)[:, None] * [1, 1.02, 1]
+    shifted, same, _ = compare_pairs(scores)
+    assert (shifted.statistic, shifted.p_value) == (0, pytest.approx(2 / 256))
+    assert shifted.p_holm == pytest.approx(3 * 2 / 256)
+    assert (same.statistic, same.p_value) == (0, 1)
+    assert compare_columns(scores)[2].p_value > 0.5
 
 
 def test_a_bootstrap_adds_corrected_scores_and_their_tests():
@@ -53,7 +66,10 @@ def test_a_bootstrap_adds_corrected_scores_and_their_tests():
         if r["specification"] == "all"
     ]
     assert first == analyse(BANKS, "bootstrap", **settings).tables["scores"]["corrected"]
-    assert result.tables["tests"]["stage"] == ["original"] * 2 + ["corrected"] * 2
+    assert result.tables["tests"]["stage"] == ["original"] * 2 + ["corrected"] * 2 + [
+        "original",
+        "corrected",
+    ]
     assert prepared(BANKS, "sensitivity", bootstrap=True)[0].bootstrap.seed is not None
 
 

@@ -104,10 +104,12 @@ def _add_scores(options: BootstrapOptions, fit: Fit, estimates: Estimates, run: 
     failed = np.isnan(original) | (fit.resampled & np.isnan(estimates.corrected))
     advised = estimates.advised.astype(object)
     advised[np.isnan(estimates.corrected)] = None
+    score = np.where(correct | failed, estimates.corrected, original)
+    resampling.warn_of_inversions(run, fit.sample, score)
     run.add(
         "scores",
         rows,
-        score=np.where(correct | failed, estimates.corrected, original),
+        score=score,
         status=production.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
         original=original,
         correction_advised=advised,
@@ -148,6 +150,16 @@ METHOD = Method(
     programs=lambda options, dataset: (options.replications + 1) * len(dataset),
     split=Split(part_count, run_part),
     example={"dataset": BANKS, "analysis": {"method": "bootstrap", "replications": 200, "seed": 1}},
+    excused={
+        "renaming": (
+            "The published procedure deals its draws in the order of the units' names, so "
+            "renaming them acts like another seed."
+        ),
+        "improving": (
+            "A unit that improves can move to where rivals are few, and lose more to the "
+            "correction than it gained."
+        ),
+    },
     meaning=Meaning(
         headline=[stock.first_and_last_by_intervals],
         sentences=[_sentences],

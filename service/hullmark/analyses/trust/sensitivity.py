@@ -1,8 +1,9 @@
 """`sensitivity`: the same model over several choices of variables, and whether they differ."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method, Split
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
@@ -24,10 +26,11 @@ from hullmark.analyses.schema import Name, Strict, Text, suggestion
 from hullmark.analyses.trust.helpers import resampling
 from hullmark.analyses.trust.helpers.resampling import Fit, Resampling
 from hullmark.analyses.view import MOST_CHARTED, View
+from hullmark.analyses.words import listed, unit_name
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
-from hullmark.numerics.differences import compare_columns
+from hullmark.numerics.differences import Outcome, compare_columns, compare_pairs
 from hullmark.numerics.ranking import ranks
 from hullmark.solver.programs import OK, UNVERIFIED
 
@@ -92,12 +95,14 @@ class SpecificationTest(Row):
 
     period: str | None
     stage: Stage
-    test: Literal["kruskal_wallis", "friedman", "mann_whitney"]
+    test: Literal["kruskal_wallis", "friedman", "mann_whitney", "wilcoxon"]
     a: str | None
     b: str | None
-    statistic: float | None = Field(description="H, χ², or the lesser U.")
+    statistic: float | None = Field(description="H, χ², the lesser U, or the lesser sum of ranks.")
     p_value: float | None
-    p_holm: float | None = Field(description="Adjusted for all the pairs of this stage and period.")
+    p_holm: float | None = Field(
+        description="Adjusted for all pairs of this test, stage and period."
+    )
 
 
 class SensitivitySummary(ScoreSummary):
@@ -210,11 +215,15 @@ def run(options: SensitivityOptions, dataset: Dataset, run: Run) -> SensitivityS
         if (score == 0).any():
             message = "These units have no output under some specification, and score 0 there."
             run.warn("no_output", message, rows[score == 0])
+    stages: dict[Stage, Floats] = {"original": original}
+    if found:
+        stages["corrected"] = final
     for sample in samples:
         _add_scores(final[sample.rows], sample, run)
-        _add_tests("original", original[sample.rows], labels, sample, run)
         if found:
-            _add_tests("corrected", final[sample.rows], labels, sample, run)
+            resampling.warn_of_inversions(run, sample, final[sample.rows].mean(axis=1))
+    for compare, sample, stage in product((compare_columns, compare_pairs), samples, stages):
+        _add_tests(compare, stage, stages[stage][sample.rows], labels, sample, run)
     widest = float(np.nan_to_num(np.ptp(final, axis=1)).max())
     return SensitivitySummary(**run.overview(), specifications=len(labels), widest_range=widest)
 
@@ -226,9 +235,16 @@ def _add_scores(scores: Floats, sample: Sample, run: Run) -> None:
     run.add("scores", sample.rows, score=mean, status=status, lowest=lowest, highest=highest)
 
 
-def _add_tests(stage: Stage, scores: Floats, labels: list[str], sample: Sample, run: Run) -> None:
+def _add_tests(
+    compare: Callable[[Floats], list[Outcome]],
+    stage: Stage,
+    scores: Floats,
+    labels: list[str],
+    sample: Sample,
+    run: Run,
+) -> None:
     complete = scores[~np.isnan(scores).any(axis=1)]
-    for outcome in compare_columns(complete) if len(complete) else []:
+    for outcome in compare(complete) if len(complete) else []:
         a, b = (labels[i] for i in outcome.pair) if outcome.pair else (None, None)
         figures = {key: value for key, value in vars(outcome).items() if key != "pair"}
         run.add("tests", period=sample.period, stage=stage, a=a, b=b, **figures)
@@ -240,6 +256,21 @@ def _add_tests(stage: Stage, scores: Floats, labels: list[str], sample: Sample, 
 def programs(options: SensitivityOptions, dataset: Dataset) -> int:
     replications = options.resampling.replications if options.resampling else 0
     return (replications + 1) * len(dataset) * len(options.labels)
+
+
+def _headline(view: View) -> Iterator[str]:
+    """A mean can put a unit first that no one specification does, so say what each one does."""
+    firsts = Counter(row["unit"] for row in view.rows("specification_scores") if row["rank"] == 1)
+    count = view.summary["specifications"]
+    if always := [unit_name(unit) for unit, times in firsts.items() if times == count]:
+        verb = "ranks first" if len(always) == 1 else "share first place"
+        yield f"{listed(always)} {verb} under all {count} choices of variables."
+    elif firsts:
+        leaders = listed(map(unit_name, firsts))
+        yield f"Who ranks first depends on the choice of variables: it may be {leaders}."
+    if view.ranked:
+        widest = np.nanmax(view.numbers("highest") - view.numbers("lowest"))
+        yield f"That choice moves a unit's score by up to {fixed(widest)}. Ranks follow the mean."
 
 
 def _by_specification(view: View) -> Iterator[Chart]:
@@ -264,6 +295,7 @@ METHOD = Method(
     split=Split(part_count, run_part),
     example={"dataset": BANKS, "analysis": {"method": "sensitivity"}},
     meaning=Meaning(
+        headline=[_headline],
         sentences=[explaining.mean_of_range],
         panels=[explaining.changes],
         charts=[explaining.range_chart, _by_specification],

@@ -1,6 +1,5 @@
-"""What `bootstrap` and `sensitivity` share: the settings, and replications divided into parts."""
+"""What `bootstrap` and `sensitivity` share: Simar and Wilson's procedure and its warnings."""
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,43 +7,28 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses.frontier.helpers import ranking_checks
 from hullmark.analyses.frontier.helpers.production import score_sample
+from hullmark.analyses.frontier.helpers.replications import Intervals
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
-from hullmark.analyses.schema import Strict
 from hullmark.arrays import Bools, Floats
-from hullmark.limits import Limits
-from hullmark.numerics.bootstrap import Estimates, estimate, replicate, silverman_bandwidth
+from hullmark.numerics.bootstrap import (
+    Estimates,
+    bandwidth_guarded,
+    estimate,
+    replicate,
+    silverman_bandwidth,
+)
 from hullmark.numerics.radial import Radial
 
-# A part takes about a second: long enough to be worth a trip through the queue.
-_PROGRAMS_PER_PART = {"auto": 80_000, "glop": 8_000}
-_MOST_PARTS = 64
+# On the scale of distances, where the frontier is 1 and a score of a half is 2.
+_WIDE_BANDWIDTH = 1.0
 
 
-class Resampling(Strict):
-    replications: int = Field(2000, ge=10)
-    confidence: float = Field(0.95, gt=0, lt=1)
-    seed: int | None = Field(
-        None, ge=0, lt=2**53, description="Default: one is drawn and reported."
-    )
+class Resampling(Intervals):
     bandwidth: float | None = Field(None, ge=0, le=1e6, description="Default: Silverman's rule.")
-
-    def settle(self, scores: int, limits: Limits, at: str) -> None:
-        """Enforce the limits for this many scores a replication, and draw a seed if need be."""
-        at += "/replications"
-        limits.enforce("max_replications", self.replications, "replications", at)
-        limits.enforce("max_bootstrap_scores", self.replications * scores, "replicated scores", at)
-        if self.seed is None:
-            self.seed = secrets.randbelow(2**31)
-
-    def part_count(self, scores: int, solver: str) -> int:
-        wanted = self.replications * scores // _PROGRAMS_PER_PART[solver]
-        return max(1, min(wanted, self.replications // 10, _MOST_PARTS))
-
-    def part(self, index: int, count: int) -> range:
-        return range(self.replications * index // count, self.replications * (index + 1) // count)
 
 
 @dataclass(frozen=True)
@@ -74,10 +58,9 @@ def fit(options: RadialOptions, sample: Sample, run: Run) -> Fit:
 
 def distances(fits: Sequence[Fit], settings: Resampling, replications: range, run: Run) -> Floats:
     """Replications by the units of all the fits, side by side."""
-    assert settings.seed is not None
     blocks = []
     for stream, one in enumerate(fits):
-        bandwidth, seed = one.bandwidth(settings), (settings.seed, stream)
+        bandwidth, seed = one.bandwidth(settings), settings.stream(stream)
         if bandwidth is None:
             blocks.append(np.full((len(replications), len(one.sample)), np.nan))
         else:
@@ -105,4 +88,32 @@ def estimates(fits: Sequence[Fit], settings: Resampling, run: Run) -> list[Estim
                 "scores stand uncorrected, with no interval. Add units or use fewer variables."
             )
             run.warn("all_units_efficient", message, one.sample.rows)
+        elif settings.bandwidth is None:
+            _warn_about_bandwidth(one, one.rule_bandwidth, run)
     return found
+
+
+def _warn_about_bandwidth(one: Fit, bandwidth: float, run: Run) -> None:
+    score = one.result.score
+    weakest = one.sample.rows[score == score[score > 0].min()]
+    if bandwidth_guarded(one.result):
+        message = (
+            "These units score so far below the rest that Silverman's rule on input factors would "
+            "lower every score. The rule was applied to distances instead."
+        )
+        run.warn("bandwidth_guarded", message, weakest)
+    if bandwidth > _WIDE_BANDWIDTH:
+        message = (
+            "The inefficient units lie so far inside the frontier that the smoothing is very wide, "
+            "and lowers every score a long way. Check the figures of these units, the weakest, or "
+            "give a 'bandwidth'."
+        )
+        run.warn("wide_bandwidth", message, weakest)
+
+
+def warn_of_inversions(run: Run, sample: Sample, score: Floats) -> None:
+    reason = (
+        "The correction takes most from units that have few near rivals, and such a gap is within "
+        "its own error. The 'original' scores keep the order."
+    )
+    ranking_checks.warn_of_inversions(run, sample, score, reason)
