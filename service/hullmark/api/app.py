@@ -24,11 +24,24 @@ from hullmark.api.routes import (
     scorecards,
     tables,
     what_if,
+    workbooks,
 )
 from hullmark.api.service import Service
 
 _PUBLIC = (health, docs)
-_GUARDED = (files, datasets, jobs, tables, what_if, feed, methods, scorecards, pages, metrics)
+_GUARDED = (
+    files,
+    workbooks,
+    datasets,
+    jobs,
+    tables,
+    what_if,
+    feed,
+    methods,
+    scorecards,
+    pages,
+    metrics,
+)
 
 _DESCRIPTION = """
 Scores and ranks comparable units by efficiency. Post a job with its data and an `analysis`, and
