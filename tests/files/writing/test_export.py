@@ -1,5 +1,6 @@
 import csv
 import io
+import threading
 from typing import Literal
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from hullmark.analyses.results import Row
 from hullmark.files.writing import export
 from hullmark.files.writing.export import attachment, csv_chunks, parquet_chunks
+from tests.harness import wait_until
 
 
 class Sample(Row):
@@ -82,3 +84,29 @@ def test_bytes_flow_before_the_last_block_is_read(chunks, read, monkeypatch):
 )
 def test_download_names_hold_nothing_raw(stem, name):
     assert attachment(stem, "csv") == {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+def test_parquet_hands_over_each_row_group_as_it_is_made(monkeypatch):
+    monkeypatch.setattr(export, "ROW_GROUP_ROWS", 2000)
+    blocks = [
+        {name: column * 1000 for name, column in NULLS.items()}
+        | {"score": [(n * 1000 + row) ** 0.5 for row in range(1000)]}
+        for n in range(10)
+    ]
+    chunks = list(parquet_chunks(Sample, blocks))
+    assert max(map(len, chunks)) < sum(map(len, chunks)) / 3
+    file = pq.ParquetFile(io.BytesIO(b"".join(chunks)))
+    assert file.num_row_groups == 5
+    assert file.read()["score"].to_pylist() == [row**0.5 for row in range(10_000)]
+
+
+def test_parquet_that_breaks_off_has_no_ending_and_leaves_no_thread():
+    def blocks():
+        yield FIRST
+        raise LookupError
+
+    before, sent = set(threading.enumerate()), []
+    with pytest.raises(LookupError):
+        sent.extend(parquet_chunks(Sample, blocks()))
+    assert b"".join(sent).count(b"PAR1") == 1
+    wait_until(lambda: set(threading.enumerate()) <= before)

@@ -45,3 +45,12 @@ def test_nested_settings_are_spelt_out_and_a_long_seed_keeps_its_digits():
 def test_a_row_is_as_tall_as_its_wrapped_text():
     sheet = book_of({"short": "a", "long": "word " * 30}, {})["Settings"]
     assert sheet.row_dimensions[3].height >= 3 * 15
+
+
+def test_a_cell_that_is_cut_says_so():
+    texts = {"fits": "a" * 32_767, "long": "a" * 32_768, "emoji": "🏦" * 20_000}
+    cells = dict(book_of(texts, {})["Settings"].values)
+    assert cells["fits"] == texts["fits"]
+    for name in ("long", "emoji"):
+        assert f"[cut from {len(texts[name]):,} characters" in cells[name]
+        assert 32_766 <= len(cells[name].encode("utf-16-le")) // 2 <= 32_767

@@ -4,9 +4,14 @@ import codecs
 import csv
 import io
 import re
+import threading
 import unicodedata
 from collections.abc import Iterable, Iterator
+from queue import SimpleQueue
 from typing import Annotated, Any, Literal, get_args, get_origin
+
+from arro3.core import Array, DataType, Field, RecordBatch, RecordBatchReader, Schema
+from arro3.io import write_parquet
 
 from hullmark.analyses.results import Columns, Row
 
@@ -15,6 +20,13 @@ PARQUET_TYPE = "application/vnd.apache.parquet"
 
 ROW_GROUP_ROWS = 65_536
 
+_PARQUET_MAGIC = b"PAR1"
+_ARROW = {
+    str: DataType.string(),
+    float: DataType.float64(),
+    int: DataType.int64(),
+    bool: DataType.bool(),
+}
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
@@ -65,43 +77,60 @@ def _inert(text: str) -> str:
     return "'" + text if risky else text
 
 
-class _Spool(io.RawIOBase):
-    """A file that hands over what was written to it, and forgets it."""
-
-    def __init__(self) -> None:
-        self._pending: list[bytes] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        self._pending.append(bytes(data))
-        return len(self._pending[-1])
-
-    def drain(self) -> bytes:
-        pending, self._pending = self._pending, []
-        return b"".join(pending)
-
-
 def parquet_chunks(row_type: type[Row], blocks: Iterable[Columns]) -> Iterator[bytes]:
     """One row group at a time. The schema comes from the row type, so empty tables have it too."""
-    import pyarrow as pa  # Slow to load, and few requests need it.
-    import pyarrow.parquet as pq
-
-    arrow = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
-    schema = pa.schema([(name, arrow[kind]) for name, kind in column_types(row_type).items()])
-    spool = _Spool()
-    with pq.ParquetWriter(spool, schema) as writer:
-        group: list[Any] = []
+    types = {name: _ARROW[kind] for name, kind in column_types(row_type).items()}
+    schema = Schema([Field(name, kind) for name, kind in types.items()])
+    yield _PARQUET_MAGIC
+    writer = _ParquetWriter(schema)
+    try:
         for block in blocks:
-            group.append(pa.RecordBatch.from_pydict(block, schema=schema))
-            if sum(map(len, group)) >= ROW_GROUP_ROWS:
-                writer.write_table(pa.Table.from_batches(group))
-                group.clear()
-                yield spool.drain()
-        if group:
-            writer.write_table(pa.Table.from_batches(group))
-    yield spool.drain()
+            arrays = [Array(block[name], kind) for name, kind in types.items()]
+            yield writer.add(RecordBatch.from_arrays(arrays, schema=schema))
+        yield writer.add(None)
+    finally:
+        writer.abandon()
+
+
+class _ParquetWriter:
+    """arro3 writes a whole file in one call, so a thread makes that call and is fed in step."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._batches: SimpleQueue[RecordBatch | None] = SimpleQueue()
+        self._pauses: SimpleQueue[Exception | None] = SimpleQueue()
+        self._written = io.BytesIO()
+        self._sent_ahead = len(_PARQUET_MAGIC)
+        threading.Thread(target=self._write, args=[schema], daemon=True).start()
+
+    def add(self, batch: RecordBatch | None) -> bytes:
+        """The bytes that this batch completes, if any. None ends the file."""
+        self._batches.put(batch)
+        if error := self._pauses.get():
+            raise error
+        content = self._written.getvalue()
+        self._written.seek(0)
+        self._written.truncate()
+        skipped, self._sent_ahead = self._sent_ahead, max(0, self._sent_ahead - len(content))
+        return content[skipped:]
+
+    def abandon(self) -> None:
+        self._batches.put(None)
+
+    def _write(self, schema: Schema) -> None:
+        reader = RecordBatchReader.from_batches(schema, self._fed())
+        try:
+            write_parquet(
+                reader, self._written, compression="snappy", max_row_group_size=ROW_GROUP_ROWS
+            )
+        except Exception as error:
+            self._pauses.put(error)
+        else:
+            self._pauses.put(None)
+
+    def _fed(self) -> Iterator[RecordBatch]:
+        while (batch := self._batches.get()) is not None:
+            yield batch
+            self._pauses.put(None)
 
 
 def attachment(stem: str, extension: str) -> dict[str, str]:

@@ -1,12 +1,12 @@
 """A whole result as a formatted Excel workbook."""
 
-import io
 import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain, count, islice
+from pathlib import Path
 from typing import Any
 
 import xlsxwriter
@@ -19,6 +19,7 @@ from hullmark.files.writing.export import column_types
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _MEASURED_ROWS = 200
+_CELL_CHARACTERS = 32_767
 _LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -47,22 +48,29 @@ class JobRecord:
 
 def workbook(method: Method[Any], job: JobRecord, tables: Mapping[str, Iterable[Columns]]) -> bytes:
     """Summary, the tables, Warnings and Settings. The same result gives the same bytes."""
-    file = io.BytesIO()
     with tempfile.TemporaryDirectory() as folder:
-        book = _Book(file, folder, job.finished_at)
+        write_workbook(path := Path(folder, "result.xlsx"), method, job, tables)
+        return path.read_bytes()
+
+
+def write_workbook(
+    path: Path, method: Method[Any], job: JobRecord, tables: Mapping[str, Iterable[Columns]]
+) -> None:
+    """The same in memory that does not grow with the tables. Scratch files go beside `path`."""
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        book = _Book(path, folder, job.finished_at)
         _summary(book, method, job, list(tables))
         for name, blocks in tables.items():
             _table(book, name, method.tables[name], blocks)
         _warnings(book, job.result["warnings"])
         book.listing("Settings", {"Setting": 36, "Value": 60}, _flattened(job.analysis))
         book.close()
-    return file.getvalue()
 
 
 class _Book:
     """Rows must be written in order: each goes to disk when the next begins."""
 
-    def __init__(self, file: io.BytesIO, folder: str, created: datetime) -> None:
+    def __init__(self, file: Path, folder: str, created: datetime) -> None:
         options = {"constant_memory": True, "tmpdir": folder}
         self._book = xlsxwriter.Workbook(file, options)
         self._book.set_properties({"created": created.replace(tzinfo=None)})
@@ -106,14 +114,23 @@ class _Book:
             for value, width in zip(values[1:], self._widths[sheet.name][1:], strict=True)
         )
         sheet.set_row(row, min(_LINE_POINTS * lines, _TALLEST_ROW_POINTS))
-        sheet.write_string(row, 0, values[0], self.styles["label"])
+        sheet.write_string(row, 0, _fitted(values[0]), self.styles["label"])
         for column, value in enumerate(values[1:], 1):
             if isinstance(value, bool):
                 sheet.write_boolean(row, column, value, self.styles["value"])
             elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 10**11):
                 sheet.write_number(row, column, value, self.styles["value"])
             elif value not in (None, ""):  # Excel would round a long seed.
-                sheet.write_string(row, column, str(value), self.styles["prose"])
+                sheet.write_string(row, column, _fitted(str(value)), self.styles["prose"])
+
+
+def _fitted(text: str) -> str:
+    """Excel's bound counts an emoji as two characters. A text that is cut says so."""
+    if 2 * len(text) <= _CELL_CHARACTERS or len(text.encode("utf-16-le")) <= 2 * _CELL_CHARACTERS:
+        return text
+    mark = f"… [cut from {len(text):,} characters; the job's JSON has all of it]"
+    kept = text.encode("utf-16-le")[: 2 * (_CELL_CHARACTERS - len(mark))]
+    return kept.decode("utf-16-le", "ignore") + mark
 
 
 def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -203,7 +220,7 @@ def _fill(book: _Book, sheet: Any, types: list[type], rows: Iterable[tuple[Any, 
             elif kind is bool:
                 sheet.write_boolean(row, column, value)
             else:
-                sheet.write_string(row, column, value, text)
+                sheet.write_string(row, column, _fitted(value), text)
     return row
 
 
