@@ -87,6 +87,7 @@ jobs = sa.Table(
     sa.UniqueConstraint("workspace", "idempotency_key"),
     sa.Index(None, "workspace", "id"),
     sa.Index(None, "status", "workspace"),
+    sa.Index(None, "workspace", "finished_at", "id"),
 )
 
 # What the queue hands to workers: a job's parts, if it has any, and then the job as a whole.
