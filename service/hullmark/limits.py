@@ -18,15 +18,26 @@ class Limits(BaseModel):
     max_bootstrap_scores: PositiveInt = 50_000_000
     max_cross_efficiency_units: PositiveInt = 10_000
     max_matrix_units: PositiveInt = 500
+    max_rank_interval_units: PositiveInt = 300
+    max_closest_target_units: PositiveInt = 1_000
+    max_tier_units: PositiveInt = 20_000
+    max_reallocation_units: PositiveInt = 1_000
     max_queued_jobs: PositiveInt = 1_000
     max_job_seconds: PositiveFloat = 3600
+    max_solver_bytes: PositiveInt = 4096 * MIB
+    max_result_rows: PositiveInt = 20_000_000
+    max_list_items: PositiveInt = 20_000
+    max_upload_seconds: PositiveFloat = 900
+    max_workspace_bytes: PositiveInt | None = None
 
-    def enforce(self, limit: str, found: float, what: str, at: str) -> None:
+    def enforce(
+        self, limit: str, found: float, what: str, at: str, remedy: str = "Send fewer"
+    ) -> None:
         """Refuse `found` of `what` where the limit of that name allows fewer."""
         allowed = getattr(self, limit)
         if found > allowed:
             message = (
                 f"{found:,} {what} are over the limit of {allowed:,}. "
-                f"Send fewer, or have the operator raise HULLMARK_{limit.upper()}."
+                f"{remedy}, or have the operator raise HULLMARK_{limit.upper()}."
             )
             raise Refusal([Fault(at, message)], "limit_exceeded")

@@ -4,6 +4,7 @@ import io
 import json
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from hullmark.analyses.options import Options
 from hullmark.analyses.registry import SINGLE_METHODS
 from hullmark.analyses.results import Provenance, Result
 from hullmark.analyses.run import Run
+from hullmark.analyses.tables import Piece
 from hullmark.analyses.trust import compare
+from hullmark.arrays import Ints
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 from hullmark.solver.session import Solver
@@ -38,6 +41,22 @@ _SECONDS_PER_CELL = 2e-5
 _adapter: TypeAdapter[Options] = TypeAdapter(Analysis)
 
 
+@dataclass
+class _BoundedRun(Run):
+    """Stops a job as soon as its tables are too long, before they become Python objects."""
+
+    limits: Limits = field(default_factory=Limits)
+    row_count: int = 0
+
+    def add(self, table: str, rows: Ints | None = None, /, **columns: Any) -> None:
+        self.row_count += len(Piece(rows, columns))
+        remedy = "Ask for fewer tables or units"
+        self.limits.enforce(
+            "max_result_rows", self.row_count, "or more result rows", "/analysis", remedy
+        )
+        super().add(table, rows, **columns)
+
+
 def parse(analysis: object) -> Options:
     """Options from their JSON form. Raises pydantic's `ValidationError`."""
     return _adapter.validate_python(analysis)
@@ -49,8 +68,6 @@ def prepare(options: Options, dataset: Dataset | None, limits: Limits) -> Option
     if method.needs_dataset and dataset is None:
         message = f"'{method.name}' needs data. Give 'dataset' or 'dataset_id'."
         raise Refusal([Fault("/dataset", message)])
-    if not method.needs_dataset and dataset is not None:
-        raise Refusal([Fault("/dataset", f"'{method.name}' reads no dataset. Leave it out.")])
     prepared: Options = method.prepare(options, dataset or NO_DATASET, limits)
     return prepared
 
@@ -77,7 +94,7 @@ def run_part(options: Options, dataset: Dataset, index: int) -> bytes:
     started = time.perf_counter()
     split = METHODS[options.method].split
     assert split is not None
-    run = _start(options, dataset, None)
+    run = _start(options, dataset, None, Limits())
     values = split.run(options, dataset, run, index)
     tally = [run.solver.counts, run.solver.max_gap, time.perf_counter() - started]
     packed = io.BytesIO()
@@ -90,10 +107,11 @@ def execute(
     dataset: Dataset | None,
     progress: Progress | None = None,
     parts: Sequence[bytes] = (),
+    limits: Limits | None = None,
 ) -> Result:
     """Run prepared options. Give all the `parts` in order, or none to compute them here."""
     started = time.perf_counter()
-    run = _start(options, dataset or NO_DATASET, progress)
+    run = _start(options, dataset or NO_DATASET, progress, limits or Limits())
     part_seconds = _absorb(run, parts) if parts else 0.0
     summary = METHODS[options.method].run(options, run.dataset, run)
     tables = run.tables()
@@ -114,13 +132,13 @@ def _wants_bulk(options: Options, dataset: Dataset) -> bool:
     return large and getattr(options, "solver", "auto") == "auto"
 
 
-def _start(options: Options, dataset: Dataset, progress: Progress | None) -> Run:
+def _start(options: Options, dataset: Dataset, progress: Progress | None, limits: Limits) -> Run:
     method = METHODS[options.method]
     solver = Solver(bulk=_wants_bulk(options, dataset))
     if progress is not None:
         expected = max(1, method.programs(options, dataset))
         solver.on_step = lambda steps: progress(min(0.99, steps / expected))
-    return Run(dataset, method.tables, solver)
+    return _BoundedRun(dataset, method.tables, solver, limits=limits)
 
 
 def _absorb(run: Run, parts: Sequence[bytes]) -> float:

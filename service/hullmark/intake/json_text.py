@@ -43,11 +43,11 @@ def measure(text: bytes) -> Shape:
 
 def _enforce(shape: Shape, limits: Limits) -> None:
     limits.enforce("max_json_depth", shape.depth, "or more levels of nesting", "")
-    # A unit is two objects, with a comma for each value and up to four more.
-    rows = shape.containers // 2
-    if shape.containers > 2 * limits.max_rows + SPARE_ITEMS:
+    # A unit is up to three objects, with a comma for each value or attribute and up to five more.
+    rows = shape.containers // 3
+    if shape.containers > 3 * limits.max_rows + SPARE_ITEMS:
         limits.enforce("max_rows", rows, "or more rows", "")
-    if shape.commas > limits.max_cells + 4 * limits.max_rows + SPARE_ITEMS:
+    if shape.commas > limits.max_cells + 5 * limits.max_rows + 3 * SPARE_ITEMS:
         limits.enforce("max_cells", shape.commas - rows, "or more cells", "")
 
 

@@ -24,6 +24,8 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 _UNITS = TypeAdapter(list[Unit])
 # Pydantic keeps every error, so units are validated in batches, until there are enough to report.
 _BATCH = 200
+# These may have an entry for each of a dataset's rows.
+_LISTS_OF_UNITS = ("units", "reference_ranks")
 
 
 class JobRequest(Strict):
@@ -72,11 +74,22 @@ def check_job(document: Any, limits: Limits) -> CheckedJob:
 def _validate(document: Any, model: type[ModelT], limits: Limits, at: Steps = ()) -> ModelT:
     _enforce_items(document, limits.max_rows + json_text.SPARE_ITEMS, at)
     try:
-        return model.model_validate(document)
+        valid = model.model_validate(document)
     except ValidationError as invalid:
         errors = invalid.errors(include_url=False)
         name = partial(_name_in_dataset, document, at)
         raise Refusal(faults_of(errors, model.__pydantic_core_schema__, at, name)) from None
+    _enforce_lengths(document, limits, at)
+    return valid
+
+
+def _enforce_lengths(value: Any, limits: Limits, at: Steps) -> None:
+    """Every list and object, so that none is without a bound for want of one of its own."""
+    if isinstance(value, list | dict):
+        limit = "max_rows" if at and at[-1] in _LISTS_OF_UNITS else "max_list_items"
+        limits.enforce(limit, len(value), "items", pointer(*at))
+        for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            _enforce_lengths(inner, limits, (*at, step))
 
 
 def _enforce_items(document: Any, allowed: int, at: Steps) -> None:

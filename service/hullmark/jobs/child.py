@@ -55,8 +55,12 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         self._connection: Connection
 
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
     def start(self) -> None:
-        if self._process is not None and self._process.poll() is None:
+        if self.running:
             return
         self.stop()
         ours, theirs = socket.socketpair()

@@ -4,13 +4,16 @@ The engine is imported late because workers import this module only to name its 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
 from hullmark import __version__
 from hullmark.errors import Fault, Refusal
+from hullmark.jobs.budgets import Overrun, memory_cap, processor_time
 from hullmark.jobs.child import report_progress
+from hullmark.limits import Limits
 from hullmark.store import datasets, results
 
 if TYPE_CHECKING:
@@ -18,18 +21,33 @@ if TYPE_CHECKING:
 
 
 def whole(
-    analysis: dict[str, Any], packed: datasets.PackedDataset | None, parts: Sequence[bytes]
-) -> results.PackedResult:
+    analysis: dict[str, Any],
+    packed: datasets.PackedDataset | None,
+    parts: Sequence[bytes],
+    limits: Limits,
+    seconds: float | None,
+) -> results.PackedResult | None:
+    """None if it needs more than `seconds` of processor time."""
     from hullmark.analyses import engine
 
-    dataset = datasets.unpack(packed) if packed else None
-    return results.pack(engine.execute(_options(analysis), dataset, report_progress, parts))
+    try:
+        with memory_cap(limits.max_solver_bytes), processor_time(seconds):
+            dataset = datasets.unpack(packed) if packed else None
+            computed = engine.execute(_options(analysis), dataset, report_progress, parts, limits)
+    except Overrun:
+        return None
+    result = results.pack(computed)
+    head = results.with_import_warnings(result.head, packed.warnings if packed else [])
+    return replace(result, head=head)
 
 
-def part(analysis: dict[str, Any], packed: datasets.PackedDataset, index: int) -> bytes:
+def part(
+    analysis: dict[str, Any], packed: datasets.PackedDataset, index: int, limits: Limits
+) -> bytes:
     from hullmark.analyses import engine
 
-    return engine.run_part(_options(analysis), datasets.unpack(packed), index)
+    with memory_cap(limits.max_solver_bytes):
+        return engine.run_part(_options(analysis), datasets.unpack(packed), index)
 
 
 def _options(analysis: dict[str, Any]) -> "Options":

@@ -12,7 +12,7 @@ from dbos import (
     WorkflowSerializationFormat,
 )
 
-from hullmark.store import datasets, jobs, pubsub, tasks
+from hullmark.store import datasets, jobs, pubsub, quota, tasks
 from hullmark.store.database import Database, lock
 from hullmark.store.datasets import PackedDataset
 from hullmark.store.ids import new_id
@@ -72,12 +72,15 @@ class Queue:
         self._client = DBOSClient(
             system_database_engine=database.engine,
             serializer=DBOSPortableJSONSerializer(),
+            dbos_system_schema=database.queue_schema,
             application_name=APPLICATION,
             retry_connection_errors=False,
             lazy=True,
         )
 
-    def submit(self, workspace: str, submission: Submission, max_queued: int) -> Job:
+    def submit(
+        self, workspace: str, submission: Submission, max_queued: int, max_bytes: int | None = None
+    ) -> Job:
         """Store the job, its data and its queue entries, or raise and store nothing."""
         plan = submission.plan
         quick = plan.estimated_seconds <= QUICK_SECONDS
@@ -100,7 +103,13 @@ class Queue:
             )
             ready = tasks.add(connection, job.id, 0 if quick else plan.part_count)
             self.enqueue(connection, job, ready)
+            quota.enforce(connection, workspace, max_bytes)
         return job
+
+    def move_to_long_lane(self, connection: sa.Connection, task: Task) -> None:
+        """For a task that overran the quick lane. The try does not count against it."""
+        if job := tasks.move(connection, task, LONG, delay=int(_PATIENCE * QUICK_SECONDS)):
+            self.enqueue(connection, job, [task])
 
     def enqueue(self, connection: sa.Connection, job: Job, ready: list[Task]) -> None:
         for task in ready:

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -12,8 +13,9 @@ from hullmark import logs
 from hullmark.errors import Refusal
 from hullmark.jobs import compute
 from hullmark.jobs.child import WATCH_SECONDS, Child, ChildDied, ChildFailed
-from hullmark.jobs.queue import Queue
-from hullmark.store import datasets, jobs, results, tasks
+from hullmark.jobs.queue import QUICK, Queue
+from hullmark.limits import Limits
+from hullmark.store import datasets, jobs, quota, results, tasks
 from hullmark.store.database import Database, StorageFull, StorageUnavailable
 from hullmark.store.jobs import Job
 from hullmark.store.tasks import WHOLE, Task
@@ -29,10 +31,19 @@ _MAX_STARTS = 5
 _RETRY_SECONDS = 1.0
 # A longer gap between two looks at the solver means that this process stood still.
 _LONGEST_COUNTED_GAP = 5 * WATCH_SECONDS
+# The processor time that a task gets in the quick lane. For a while after an overrun, the same
+# method gets less in that workspace, or a backlog of such jobs would take the whole of it each.
+_QUICK_BUDGET, _BUDGET_AFTER_OVERRUN, _OVERRUN_REMEMBERED = 1.0, 0.05, 60.0
+# Compiled code cannot be interrupted, so after this long on the clock the solver is killed.
+_QUICK_DEADLINE = 10.0
 
 
 class _Unwanted(Exception):
     """The job was cancelled or deleted, or another worker has done the task."""
+
+
+class _Overran(Exception):
+    """The task has had its time in the quick lane."""
 
 
 class _Failure(Exception):
@@ -63,9 +74,11 @@ class Runner:
     database: Database
     queue: Queue
     solver: Child
-    max_seconds: float
+    lane: str
+    limits: Limits
     trying: Task | None = None
     """The task that has a try counted against it just now."""
+    _overran_at: dict[tuple[str, str], float] = field(default_factory=dict)
 
     def run(self, task: Task) -> None:
         """Returns only when the task needs no more work, for that takes it off the queue."""
@@ -90,6 +103,8 @@ class Runner:
             log.info("Task started, try %d", tries)
             try:
                 return self._try(job, task)
+            except _Overran:
+                return self._move(job, task)
             except ChildDied as death:
                 log.warning("The solver process died: %s", death)
                 if (crashes := crashes + 1) == MAX_CRASHES:
@@ -102,7 +117,7 @@ class Runner:
         for _ in range(_MAX_STARTS):
             if self.solver.wait_ready():
                 break
-        return self._write(lambda connection: tasks.begin(connection, task))
+        return self._write(lambda connection: tasks.begin(connection, task, self.lane))
 
     def _try(self, job: Job, task: Task) -> None:
         dataset, parts = _patiently(self._inputs, job, task)
@@ -110,17 +125,44 @@ class Runner:
 
         def watch(progress: float) -> None:
             self._report(task, progress, clock.lap())
+            if self.lane == QUICK and clock.seconds > _QUICK_DEADLINE:
+                raise _Overran
 
+        call = partial(self.solver.call, watch=watch)
         if task.part == WHOLE:
-            result = self.solver.call(compute.whole, job.analysis, dataset, parts, watch=watch)
-            stored = self._store(task, lambda connection: _succeed(connection, job, result))
+            result = call(
+                compute.whole, job.analysis, dataset, parts, self.limits, self._budget(job)
+            )
+            if result is None:
+                raise _Overran
+            stored = self._store(task, lambda connection: self._succeed(connection, job, result))
         else:
-            output = self.solver.call(compute.part, job.analysis, dataset, task.part, watch=watch)
+            output = call(compute.part, job.analysis, dataset, task.part, self.limits)
             seconds = clock.lap()
             stored = self._store(task, lambda c: self._finish_part(c, job, task, output, seconds))
         if not stored:
             raise _Unwanted
         log.info("Job succeeded" if task.part == WHOLE else "Part finished")
+
+    def _budget(self, job: Job) -> float | None:
+        if self.lane != QUICK:
+            return None
+        since = time.monotonic() - _OVERRUN_REMEMBERED
+        self._overran_at = {kind: at for kind, at in self._overran_at.items() if at > since}
+        overran = (job.workspace, job.method) in self._overran_at
+        return _BUDGET_AFTER_OVERRUN if overran else _QUICK_BUDGET
+
+    def _move(self, job: Job, task: Task) -> None:
+        self._overran_at.setdefault((job.workspace, job.method), time.monotonic())
+        _patiently(self._write, lambda connection: self.queue.move_to_long_lane(connection, task))
+        log.info("Task moved to the long lane")
+
+    def _succeed(self, connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:
+        first = jobs.end(connection, job.id, "succeeded", progress=1.0, result=result.head)
+        if first:
+            results.add(connection, job.id, result)
+            quota.enforce(connection, job.workspace, self.limits.max_workspace_bytes)
+        return first
 
     def _inputs(self, job: Job, task: Task) -> tuple[datasets.PackedDataset | None, list[bytes]]:
         with self.database.read() as connection:
@@ -155,10 +197,10 @@ class Runner:
         return True
 
     def _check_time(self, spent: float) -> None:
-        if spent > self.max_seconds:
+        if spent > (most := self.limits.max_job_seconds):
             raise _Failure(
                 "time_limit",
-                f"The job was stopped at the limit of {self.max_seconds:g} seconds of computing. "
+                f"The job was stopped at the limit of {most:g} seconds of computing. "
                 "Make it smaller, or have the operator raise HULLMARK_MAX_JOB_SECONDS.",
             )
 
@@ -193,13 +235,6 @@ def _patiently(action: Callable[..., T], *arguments: Any) -> T:
             time.sleep(_RETRY_SECONDS)
 
 
-def _succeed(connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:
-    first = jobs.end(connection, job.id, "succeeded", progress=1.0, result=result.head)
-    if first:
-        results.add(connection, job.id, result)
-    return first
-
-
 def _crashed(how: str) -> _Failure:
     advice = "It may need more memory than the workers have: make it smaller."
     return _Failure("crashed", f"The job {how}. {advice}")
@@ -211,7 +246,10 @@ def _error_of(error: Exception) -> dict[str, Any]:
     if isinstance(error, Refusal):
         return _Failure(error.code, str(error), [asdict(fault) for fault in error.faults]).error
     if isinstance(error, ChildFailed) and str(error).endswith("MemoryError"):
-        message = "The job needs more memory than the workers have. Make it smaller."
+        message = (
+            "The job needs more memory than a solver may have. Make it smaller, or have the "
+            "operator give the workers more and see to HULLMARK_MAX_SOLVER_BYTES."
+        )
         return _Failure("out_of_memory", message).error
     if not isinstance(error, ChildFailed):
         log.error("The task failed", exc_info=error)

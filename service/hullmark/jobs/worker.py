@@ -102,7 +102,7 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     niceness = {queue.QUICK: settings.niceness // 4, queue.LONG: settings.niceness}
     for name in queue.LANES:
         solver = Child(f"solver-{name}", _SOLVER_MODULES, niceness[name])
-        _lanes[name] = Lane(name, Runner(database, sender, solver, settings.max_job_seconds))
+        _lanes[name] = Lane(name, Runner(database, sender, solver, name, settings.limits))
     _lanes[queue.QUICK].runner.solver.start()
     maintenance = Maintenance(database, settings, worker_id)
     maintenance.beat()

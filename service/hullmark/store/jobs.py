@@ -13,6 +13,18 @@ from hullmark.store.tables import jobs, tasks
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
+FAILURE_CODES = (
+    "crashed",
+    "internal_error",
+    "invalid_request",
+    "limit_exceeded",
+    "out_of_memory",
+    "quota_exceeded",
+    "storage_full",
+    "time_limit",
+    "unsupported_analysis",
+)
+
 ENDED_TOPIC = "ended"
 IS_ACTIVE = (jobs.c.status == "queued") | (jobs.c.status == "running")
 

@@ -15,6 +15,15 @@ from hullmark.store.tables import result_blocks, scores
 
 BLOCK_ROWS = 1000
 
+# Any dataset may draw these, and a method says for itself what they mean for its result.
+_OF_ANY_DATASET = {
+    "missing_values",
+    "negative_values",
+    "constant_variables",
+    "no_inputs",
+    "no_outputs",
+}
+
 _BLOCKS = (
     sa.select(result_blocks.c.content)
     .where(
@@ -58,6 +67,13 @@ def pack(result: Result) -> PackedResult:
     }
     scored = result.tables.get("scores")
     return PackedResult(head, blocks, [scored[n] for n in ScoreRow.model_fields] if scored else [])
+
+
+def with_import_warnings(head: dict[str, Any], of_dataset: list[dict[str, Any]]) -> dict[str, Any]:
+    """A result's head that also has the warnings drawn when its dataset was read from a file."""
+    own = head["warnings"]
+    imported = [w for w in of_dataset if w["code"] not in _OF_ANY_DATASET and w not in own]
+    return {**head, "warnings": own + imported}
 
 
 def add(connection: sa.Connection, job_id: str, result: PackedResult) -> None:

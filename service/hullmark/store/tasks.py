@@ -34,10 +34,15 @@ def add(connection: sa.Connection, job_id: str, part_count: int) -> list[Task]:
     return [Task(job_id, part) for part in parts or [WHOLE]]
 
 
-def begin(connection: sa.Connection, task: Task) -> tuple[Job, int] | None:
-    """Count a try. Returns the job and the number of this try, or None if nothing is left to do."""
+def begin(connection: sa.Connection, task: Task, lane: str | None = None) -> tuple[Job, int] | None:
+    """Count a try. Returns the job and the number of this try, or None if nothing is left to do.
+
+    Nothing is left to do in a `lane` that the job has been moved out of.
+    """
     started = sa.func.coalesce(jobs.c.started_at, now(connection))
     start = jobs.update().where(jobs.c.id == task.job_id, IS_ACTIVE)
+    if lane is not None:
+        start = start.where(jobs.c.lane == lane)
     job = connection.execute(
         start.values(status="running", started_at=started).returning(*job_store.COLUMNS)
     ).first()
@@ -51,6 +56,18 @@ def begin(connection: sa.Connection, task: Task) -> tuple[Job, int] | None:
 def give_back(connection: sa.Connection, task: Task) -> None:
     """Do not hold the present try against the task: its worker was told to stop."""
     connection.execute(_update_open(task).values(tries=tasks.c.tries - 1))
+
+
+def move(connection: sa.Connection, task: Task, lane: str, delay: int) -> Job | None:
+    """Put the job back in line in another lane. None if it has ended or is there already."""
+    elsewhere = jobs.update().where(jobs.c.id == task.job_id, IS_ACTIVE, jobs.c.lane != lane)
+    waiting = {"status": "queued", "started_at": None, "progress": 0.0}
+    moved = elsewhere.values(lane=lane, priority=jobs.c.priority + delay, **waiting)
+    job = connection.execute(moved.returning(*job_store.COLUMNS)).first()
+    if job is None:
+        return None
+    give_back(connection, task)
+    return Job(*job)
 
 
 def report(connection: sa.Connection, task: Task, progress: float, seconds: float) -> float | None:
