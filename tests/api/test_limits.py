@@ -110,11 +110,11 @@ def test_too_much_work_is_refused_at_submission(capped, units, method, options, 
 
 
 def test_a_large_upload_holds_up_nobody_else_and_its_helper_may_die(sqlite_site):
-    server = sqlite_site.serve()
+    server = sqlite_site.serve(warm_up=False)
     large = dataset_from_arrays(*synthetic(5000))
     with ThreadPoolExecutor(1) as pool:
         upload = pool.submit(server.new_client().post, "/v1/datasets", json=large)
-        (helper,) = wait_until(lambda: server.family("helper"))
+        helper, *_ = wait_until(lambda: server.family("helper"))
         helper.send_signal(signal.SIGSTOP)
         run_job(server.client, BANKS)
         assert not upload.done()

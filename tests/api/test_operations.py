@@ -28,6 +28,7 @@ def test_metrics_follow_the_queue(idle_site):
     kept, dropped = submit(client, BANKS), submit(client, BANKS)
     waiting = metrics(client)
     assert (waiting["hullmark_queue_depth", "quick"], waiting[("hullmark_workers",)]) == (2, 0)
+    assert waiting["hullmark_jobs_ended_total", "crashed", "dea", "failed"] == 0
     assert 0 < waiting["hullmark_queue_age_seconds", "quick"] < 600
     assert waiting[posts] == earlier_posts + 2
 

@@ -36,9 +36,10 @@ def test_everything_recovers_unaided_when_the_database_comes_back(tmp_path):
         Site(url, tmp_path, worker_timeout_seconds=2, niceness=0) as site,
     ):
         server = site.serve()
-        client = server.client
+        client = server.new_client(site.new_key())
         job = submit_slow(client)
         wait_for_solving(client, job)
+        assert "hullmark_database_up 1.0" in client.get("/metrics").text
         postgres.stop()
         for response in (
             client.get("/readyz"),
@@ -48,6 +49,8 @@ def test_everything_recovers_unaided_when_the_database_comes_back(tmp_path):
             problem(response, 503, "database_unavailable")
             assert int(response.headers["retry-after"]) > 0
         assert client.get("/healthz").status_code == 200
+        shown = client.get("/metrics").raise_for_status().text.splitlines()
+        assert [line for line in shown if line[0] != "#"] == ["hullmark_database_up 0.0"]
         wait_until(lambda: logged(server, job, "Waiting for the database"))
 
         postgres.start()

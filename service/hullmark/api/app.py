@@ -1,5 +1,6 @@
 """The routes, put together behind their guards."""
 
+import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
@@ -9,6 +10,7 @@ from fastapi.routing import iter_route_contexts
 
 from hullmark import __version__
 from hullmark.api import openapi
+from hullmark.api.dependencies import admit
 from hullmark.api.guards import access, problems
 from hullmark.api.guards.middleware import RequestGuard
 from hullmark.api.routes import (
@@ -40,7 +42,6 @@ _GUARDED = (
     methods,
     scorecards,
     pages,
-    metrics,
 )
 
 _DESCRIPTION = """
@@ -68,7 +69,8 @@ def create_app(service: Service | None = None) -> FastAPI:
         app.include_router(module.router)
     public_paths = {str(route.path) for route in iter_route_contexts(app.routes)}
     for module in _GUARDED:
-        app.include_router(module.router, dependencies=[Depends(access.authenticate)])
+        app.include_router(module.router, dependencies=[Depends(admit)])
+    app.include_router(metrics.router)  # It checks the key itself.
     problems.install(app)
     app.add_middleware(RequestGuard)
     app.openapi = cache(lambda: openapi.document(app, public_paths))  # type: ignore[method-assign]
@@ -78,7 +80,11 @@ def create_app(service: Service | None = None) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
+    # The event loop waits this long for a computing thread at each of its many system calls.
+    sys.setswitchinterval(0.001)
     service.waiting.start(service.database.url)
+    if service.settings.warm_up:
+        service.offload.warm_soon()
     yield
     service.waiting.stop()
     service.offload.close()

@@ -5,13 +5,18 @@ from typing import Annotated
 from fastapi import Depends, Header, Request
 
 from hullmark import logs
+from hullmark.api.caller import current_caller
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem, not_found
-from hullmark.api.service import Service, TheService
+from hullmark.api.service import TheService
 from hullmark.api.waiting import wait_seconds
-from hullmark.store import datasets, jobs
-from hullmark.store.datasets import PackedDataset
+from hullmark.store import jobs
 from hullmark.store.jobs import Job
+
+
+async def admit(workspace: Workspace) -> None:
+    """On every guarded route: what the request uses from here on is its workspace's share."""
+    current_caller().workspace = workspace
 
 
 async def _body(request: Request) -> bytes:
@@ -57,16 +62,6 @@ async def _wait(
     ] = None,
 ) -> int:
     return wait_seconds(",".join(request.headers.getlist("prefer"))) if prefer else 0
-
-
-async def dataset_of(service: Service, job: Job) -> PackedDataset | None:
-    """The job's data, for `store.datasets.unpack`; None for a method that reads none."""
-    if job.dataset_id is None:
-        return None
-    packed = await service.read(datasets.load, job.workspace, job.dataset_id)
-    if packed is None:
-        raise not_found("job")
-    return packed
 
 
 # The middleware holds every body to the size limit, however it is read.

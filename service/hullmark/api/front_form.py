@@ -9,6 +9,7 @@ from fastapi import Request
 from pydantic import ValidationError
 from starlette.datastructures import UploadFile
 
+from hullmark.api.caller import CallerLeft
 from hullmark.api.guards.problems import Problem, not_found
 from hullmark.api.routes.files import read_file
 from hullmark.api.service import Service
@@ -77,10 +78,10 @@ async def _import_and_submit(service: Service, workspace: str, form: Form, file:
     name = PureWindowsPath(form.values["file_name"]).stem
     chosen = _import_options({**form.import_parameters(), "name": name})
     packed, _ = await read_file(service, file, chosen)
-    stored = await service.write(datasets.add, workspace, packed, inline=True)
+    stored = await service.add_dataset(workspace, packed, inline=True)
     try:
         return await _submit(service, workspace, form, stored.id, name)
-    except (Refusal, Problem):
+    except (Refusal, Problem, CallerLeft):
         await service.write(datasets.delete, workspace, stored.id)
         raise
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, RootModel, create_model
 from hullmark.analyses.dataset import Unit, Variable
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.method import Method
+from hullmark.analyses.pairwise import Judgment
 from hullmark.analyses.results import Notice, Provenance, Row
 from hullmark.errors import Fault
 from hullmark.store.jobs import JobStatus
@@ -29,6 +30,8 @@ class DatasetSummary(BaseModel):
 
 
 class DatasetWithUnits(DatasetSummary):
+    periods: list[str] | None = Field(None, description="Their order, if it was stated.")
+    judgments: list[Judgment] | None = None
     units: list[Unit]
 
 

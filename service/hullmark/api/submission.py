@@ -1,14 +1,13 @@
 """Accept a job: check it, store it and queue it, or find the job that a retry refers to."""
 
-from anyio import to_thread
-
 from hullmark import logs
+from hullmark.api import in_helper
 from hullmark.api.guards.problems import Problem, retry_after
 from hullmark.api.service import Service
 from hullmark.errors import Fault, Refusal
 from hullmark.intake import storable
 from hullmark.jobs.queue import KeyTaken, NoSuchDataset, Plan, QueueFull, Submission
-from hullmark.store import datasets
+from hullmark.store import quota
 from hullmark.store.jobs import Job
 
 
@@ -22,11 +21,9 @@ async def submit(
         plan = read.plan or await _plan_stored(service, workspace, read)
         request_id = logs.current().get("request_id")
         asked = Submission(plan, read.dataset, read.label, idempotency_key, read.sha256, request_id)
-        limit = service.limits.max_queued_jobs
-        job, replayed = (
-            await to_thread.run_sync(service.queue.submit, workspace, asked, limit),
-            False,
-        )
+        bounds = service.limits.max_queued_jobs, service.limits.max_workspace_bytes
+        job = await service.writes.run(service.queue.submit, workspace, asked, *bounds)
+        replayed = False
     except KeyTaken as taken:
         job, replayed = _same_request(taken.job, read.sha256), True
     except NoSuchDataset:
@@ -43,13 +40,11 @@ async def submit(
 
 
 async def _plan_stored(service: Service, workspace: str, read: storable.ReadJob) -> Plan:
-    packed = await service.read(datasets.load, workspace, str(read.dataset))
-    if packed is None:
+    size = await service.read(quota.dataset_bytes, workspace, str(read.dataset))
+    if size is None:
         raise NoSuchDataset
-    size = len(packed.content)
-    return await service.offload(
-        storable.plan_stored, read.options, packed, service.limits, size=size
-    )
+    asked = service.database, workspace, read.dataset, read.options, service.limits
+    return await service.offload(in_helper.plan_stored, *asked, size=size)
 
 
 def _same_request(first: Job, sha256: str | None) -> Job:

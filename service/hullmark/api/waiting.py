@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import sqlalchemy as sa
 
+from hullmark.api.caller import current_caller
 from hullmark.store import pubsub
 from hullmark.store.jobs import ENDED_TOPIC
 
@@ -42,9 +43,13 @@ class Waiting:
     ) -> None:
         loop, event = asyncio.get_running_loop(), asyncio.Event()
         deadline = loop.time() + seconds
+        caller = current_caller()
+        caller.watch()
         self._events.setdefault(job_id, set()).add(event)
         try:
             while not await ended() and loop.time() < deadline and not self._stopped.is_set():
+                if caller.has_left:
+                    return
                 with suppress(TimeoutError):
                     async with asyncio.timeout_at(
                         min(deadline, loop.time() + _LOOK_ANYWAY_SECONDS)

@@ -5,21 +5,23 @@ import logging
 import re
 import secrets
 import time
+from collections import Counter
 
 from prometheus_client import Histogram
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hullmark import logs
+from hullmark.api.caller import Caller, serving
+from hullmark.api.fair_share import FairShare
 from hullmark.api.guards.problems import Problem, retry_after
 from hullmark.api.offload import SMALL_BYTES
+from hullmark.api.service import Service
 from hullmark.errors import Fault
 from hullmark.settings import Settings
 
 log = logging.getLogger("hullmark.api")
 
-# All bodies in hand may together be this many times the largest one allowed.
-_BODIES_AT_ONCE = 4
 _GATEWAYS_ID = re.compile(r"[\w.:=-]{1,128}", re.ASCII)
 _REQUESTS = Histogram(
     "hullmark_http_request_seconds",
@@ -33,30 +35,35 @@ _PROBES = ("/healthz", "/readyz", "/metrics")
 class RequestGuard:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self.bytes_in_hand = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        exchange = _Exchange(self, scope, receive, send)
-        with logs.context(request_id=exchange.request_id):
+        exchange = _Exchange(scope, receive, send)
+        with logs.context(request_id=exchange.request_id), serving(exchange.caller):
             try:
                 await exchange.run(self._app)
             finally:
-                self.bytes_in_hand -= exchange.received
+                exchange.release()
                 exchange.record()
         return None
 
 
 class _Exchange:
-    def __init__(self, guard: RequestGuard, scope: Scope, receive: Receive, send: Send) -> None:
-        self._guard, self._scope, self._receive, self._send = guard, scope, receive, send
-        self._settings: Settings = scope["app"].state.service.settings
+    def __init__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self._method = scope["method"]
+        self.caller = Caller(receive, wants_body=self._method != "HEAD")
+        # HEAD takes the route of GET. The server keeps its own scope, and so drops the body.
+        self._scope = scope if self.caller.wants_body else {**scope, "method": "GET"}
+        self._receive, self._send = receive, send
+        self._service: Service = scope["app"].state.service
+        self._settings: Settings = self._service.settings
         self._headers = Headers(scope=scope)
         self._started = time.perf_counter()
         self._body_complete = False
         self._status: int | None = None
-        self.received = 0
+        self._received = 0
+        self._held: Counter[tuple[FairShare, str]] = Counter()
         given = self._headers.get("x-request-id", "")
         self.request_id = given if _GATEWAYS_ID.fullmatch(given) else secrets.token_hex(8)
 
@@ -79,12 +86,18 @@ class _Exchange:
     async def receive(self) -> Message:
         if self._body_complete or self._status is not None:
             return await self._receive()
-        pause = self._settings.max_upload_pause_seconds
+        pause, whole = self._settings.max_upload_pause_seconds, self._settings.max_upload_seconds
+        left = self._started + whole - time.perf_counter()
         try:
-            async with asyncio.timeout(pause):
+            async with asyncio.timeout(min(pause, left)):
                 message = await self._receive()
         except TimeoutError:
-            detail = f"No more of the body arrived for {pause:g} seconds. Send the request again."
+            detail = (
+                f"No more of the body arrived for {pause:g} seconds. Send the request again."
+                if pause < left
+                else f"The body took over {whole:g} seconds to arrive. Send it faster, or have "
+                "the operator raise HULLMARK_MAX_UPLOAD_SECONDS."
+            )
             raise Problem(408, "body_timeout", detail, headers={"Connection": "close"}) from None
         self._body_complete = not message.get("more_body")
         self._count(len(message.get("body", b"")))
@@ -105,20 +118,26 @@ class _Exchange:
         seconds = time.perf_counter() - self._started
         route = self._scope.get("route")
         known = self._scope["method"] in (getattr(route, "methods", None) or ())
-        method, path = (self._scope["method"], route.path) if route and known else ("", "unmatched")
+        method, path = (self._method, route.path) if route and known else ("", "unmatched")
         _REQUESTS.labels(method, path, self._status or 0).observe(seconds)
         quiet = path in _PROBES and self._status == 200
         logs.note(status=self._status, milliseconds=round(seconds * 1000, 1))
         log.log(logging.DEBUG if quiet else logging.INFO, "%s", f"{method} {path}".strip())
 
+    def release(self) -> None:
+        for (share, workspace), size in self._held.items():
+            share.give_back(workspace, size)
+
     def _count(self, size: int) -> None:
-        self.received += size
-        self._guard.bytes_in_hand += size
-        self._check_size(self.received)
-        crowded = self._guard.bytes_in_hand > _BODIES_AT_ONCE * self._settings.max_body_bytes
-        if crowded and self.received > SMALL_BYTES:
-            detail = "Too many large uploads are under way. Send this one again shortly."
+        """Small bodies have a share of their own, so that large ones cannot crowd them out."""
+        self._received += size
+        self._check_size(self._received)
+        large = self._received > SMALL_BYTES
+        share = self._service.uploads if large else self._service.small_uploads
+        if size and not share.try_take(self.caller.workspace, size):
+            detail = "Too many uploads are under way. Send this one again shortly."
             raise Problem(429, "too_many_uploads", detail, headers=retry_after(5))
+        self._held[share, self.caller.workspace] += size
 
     def _check_size(self, size: int) -> None:
         if size > self._settings.max_body_bytes:

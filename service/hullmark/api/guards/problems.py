@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
 from hullmark import logs
+from hullmark.api.caller import CallerLeft
 from hullmark.errors import Fault, Refusal
 from hullmark.intake.faults import Error, faults_of, parameter_fault
 from hullmark.store.database import StorageFull, StorageUnavailable
@@ -27,7 +28,7 @@ MEANINGS = {
     401: "The key is missing, unknown or revoked.",
     403: "The key may only read, or the request came from a foreign site or host.",
     404: "There is no such thing in this workspace.",
-    408: "The body stopped arriving.",
+    408: "The body stopped arriving, or took too long.",
     409: "The state of the job or dataset does not allow this.",
     413: "The body is over the size limit.",
     415: "The body is not of a type that this route takes.",
@@ -101,6 +102,7 @@ def install(app: FastAPI) -> None:
         StorageUnavailable,
         ResultGone,
         ClientDisconnect,
+        CallerLeft,
     ):
         app.add_exception_handler(kind, answer)
 
@@ -117,6 +119,8 @@ def _as_problem(request: Request, error: Exception) -> Problem:
             return _storage_problem(error)
         case ResultGone():
             return not_found("job")
+        case CallerLeft():
+            return Problem(400, "caller_left", "The connection closed before the answer was ready.")
         case HTTPException():
             return _routing_problem(request, error)
     return Problem(400, "bad_request", "The connection closed before the body had arrived.")
@@ -137,7 +141,8 @@ def _routing_problem(request: Request, error: HTTPException) -> Problem:
     if error.status_code == 405:
         routes = iter_route_contexts(request.app.routes)
         here = [route for route in routes if route.matches(request.scope)[0] != Match.NONE]
-        allowed = ", ".join(sorted({method for route in here for method in route.methods or ()}))
+        methods = {method for route in here for method in route.methods or ()}
+        allowed = ", ".join(sorted(methods | {"HEAD"} if "GET" in methods else methods))
         return Problem(405, "method_not_allowed", f"Use {allowed}.", headers={"Allow": allowed})
     code = HTTPStatus(error.status_code).name.lower()
     return Problem(error.status_code, code, error.detail, headers=error.headers)

@@ -1,22 +1,23 @@
 """Storing, listing, reading and deleting datasets."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
 
 from hullmark.analyses.dataset import DatasetRequest
 from hullmark.analyses.examples import BANKS
 from hullmark.api import answers
 from hullmark.api.answers import ListQuery, json_response
 from hullmark.api.dependencies import JsonBody
+from hullmark.api.download import Download
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem, documented, not_found
 from hullmark.api.openapi import json_body, with_location
 from hullmark.api.schemas import DatasetList, DatasetSummary, DatasetWithUnits
-from hullmark.api.service import TheService
+from hullmark.api.service import Service, TheService
 from hullmark.intake import storable
-from hullmark.store import datasets
+from hullmark.store import datasets, quota
 
 router = APIRouter(tags=["datasets"])
 
@@ -31,7 +32,7 @@ router = APIRouter(tags=["datasets"])
 async def create_dataset(body: JsonBody, workspace: Workspace, service: TheService) -> Response:
     """Store a table of units, for any number of jobs. It cannot be changed afterwards."""
     packed = await service.offload(storable.read_dataset, body, service.limits, size=len(body))
-    stored = await service.write(datasets.add, workspace, packed)
+    stored = await service.add_dataset(workspace, packed)
     return json_response(stored, 201, {"Location": service.path(f"/v1/datasets/{stored.id}")})
 
 
@@ -40,19 +41,18 @@ async def list_datasets(
     query: Annotated[ListQuery, Query()], workspace: Workspace, service: TheService
 ) -> Response:
     """Newest first, without their units."""
-    found = await service.read(datasets.newest, workspace, query.limit + 1, query.cursor)
-    return answers.list_page(found, vars, query, service.path("/v1/datasets"))
+    found, more = await service.read(datasets.page, workspace, query.limit, query.cursor)
+    return answers.list_page(found, vars, query, service.path("/v1/datasets"), more)
 
 
 @router.get("/v1/datasets/{dataset_id}", response_model=DatasetWithUnits)
 async def get_dataset(dataset_id: str, workspace: Workspace, service: TheService) -> Response:
     """The dataset with all its units."""
-    stored = await service.read(datasets.find, workspace, dataset_id)
-    packed = await service.read(datasets.load, workspace, dataset_id)
-    if stored is None or packed is None:
+    size = await service.read(quota.dataset_bytes, workspace, dataset_id)
+    if size is None:
         raise not_found("dataset")
-    pieces = answers.dataset_with_units(stored, packed)
-    return StreamingResponse(pieces, media_type="application/json")
+    pieces = _with_units(service, workspace, dataset_id)
+    return Download(service, pieces, "application/json", holds=3 * size)
 
 
 @router.delete("/v1/datasets/{dataset_id}", status_code=204, responses=documented(409))
@@ -67,3 +67,12 @@ async def delete_dataset(dataset_id: str, workspace: Workspace, service: TheServ
             f"GET /v1/jobs?dataset_id={dataset_id} lists them."
         )
         raise Problem(409, "dataset_in_use", detail) from None
+
+
+def _with_units(service: Service, workspace: str, dataset_id: str) -> Iterator[bytes]:
+    with service.database.read() as connection:
+        stored = datasets.find(connection, workspace, dataset_id)
+        packed = datasets.load(connection, workspace, dataset_id)
+    if stored is None or packed is None:
+        raise not_found("dataset")
+    yield from answers.dataset_with_units(stored, packed)

@@ -9,13 +9,13 @@ from typing import Annotated, Any, Literal
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.results import Columns, Row, Status
 from hullmark.analyses.schema import Name, Text, suggestion
 from hullmark.api.answers import json_response
+from hullmark.api.download import Download
 from hullmark.api.guards.access import Workspace
 from hullmark.api.schemas import Next
 from hullmark.api.service import Service, TheService
@@ -92,13 +92,13 @@ async def list_scores(
     """Every succeeded job's scores, oldest job first. The `Link` header also gives `next`."""
     after, selection = _place(query.cursor), await _selection(service, workspace, query)
     if query.format == "csv" and query.limit is None:
-        return _csv(_all_blocks(service, selection, after), {})
+        return _csv(service, _all_blocks(service, selection, after), {})
     limit = query.limit or _PAGE_ROWS
     found = await service.read(feed.rows, selection, after, limit + 1)
     following = _next_page(service, query, found[limit - 1]) if len(found) > limit else None
     link = {"Link": f'<{following}>; rel="next"'} if following else {}
     if query.format == "csv":
-        return _csv(iter([_block(found[:limit])]), link)
+        return _csv(service, iter([_block(found[:limit])]), link)
     return json_response({"rows": _shown(found[:limit]), "next": following}, headers=link)
 
 
@@ -166,6 +166,6 @@ def _all_blocks(service: Service, selection: Selection, after: Place | None) -> 
         after = Place(*(found[-1][name] for name in Place._fields))
 
 
-def _csv(blocks: Iterator[Columns], link: dict[str, str]) -> Response:
+def _csv(service: Service, blocks: Iterator[Columns], link: dict[str, str]) -> Response:
     headers = export.attachment("scores", "csv") | link
-    return StreamingResponse(export.csv_chunks(FeedRow, blocks), 200, headers, export.CSV_TYPE)
+    return Download(service, export.csv_chunks(FeedRow, blocks), export.CSV_TYPE, headers)

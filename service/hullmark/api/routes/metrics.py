@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import REGISTRY, generate_latest
 from prometheus_client.core import (
@@ -17,10 +18,14 @@ from prometheus_client.core import (
     Metric,
 )
 
+from hullmark.analyses.engine import METHODS
+from hullmark.api.caller import current_caller
+from hullmark.api.guards.access import authenticate
 from hullmark.api.service import TheService
 from hullmark.jobs.queue import LANES
 from hullmark.store import statistics, workers
 from hullmark.store.database import StorageUnavailable
+from hullmark.store.jobs import FAILURE_CODES
 
 router = APIRouter(tags=["operations"])
 
@@ -30,19 +35,23 @@ class _Scrape:
     metrics: list[Metric]
 
     def collect(self) -> Iterable[Metric]:
-        return [*self.metrics, *REGISTRY.collect()]
+        return self.metrics
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(service: TheService) -> PlainTextResponse:
+async def get_metrics(request: Request, service: TheService) -> PlainTextResponse:
     """The queue, jobs, workers and requests of all workspaces, in Prometheus's text format."""
-    try:
-        with service.database.read() as connection:
-            stored = list(_stored(connection, service.settings.worker_timeout_seconds))
-    except StorageUnavailable:
-        stored = []
-    up = GaugeMetricFamily("hullmark_database_up", "1 if the database answers.", bool(stored))
-    text = generate_latest(_Scrape([up, *stored]))
+    found: list[Metric] = []
+    up = False
+    # While no key can be checked, anyone learns that the database is down, as /readyz says too.
+    with suppress(StorageUnavailable):
+        current_caller().workspace = await authenticate(request, service)
+        found += REGISTRY.collect()
+        timeout = service.settings.worker_timeout_seconds
+        found += await service.read(lambda connection: list(_stored(connection, timeout)))
+        up = True
+    found.append(GaugeMetricFamily("hullmark_database_up", "1 if the database answers.", up))
+    text = await service.reads.run(generate_latest, _Scrape(found))
     return PlainTextResponse(text, media_type="text/plain; version=0.0.4")
 
 
@@ -74,7 +83,9 @@ def _backlog(connection: sa.Connection) -> list[Metric]:
 
 
 def _endings(tallies: Sequence[Any]) -> Metric:
-    counts: Counter[tuple[str, ...]] = Counter()
+    """Each series starts at 0, or Prometheus would not see its first rise."""
+    endings = [("succeeded", ""), ("cancelled", ""), *(("failed", code) for code in FAILURE_CODES)]
+    counts = Counter({(method, *ending): 0 for method in METHODS for ending in endings})
     for row in tallies:
         counts[row.method, row.status, row.code] += row.jobs
     family = CounterMetricFamily(

@@ -1,18 +1,17 @@
 """A result's tables: paged as JSON, or whole as a file."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 
 from hullmark.analyses.engine import METHODS
-from hullmark.analyses.results import Columns
 from hullmark.analyses.schema import suggestion
 from hullmark.api import answers
 from hullmark.api.dependencies import FinishedJob
+from hullmark.api.download import Download
 from hullmark.api.guards.problems import Problem, documented
+from hullmark.api.result_tables import blocks_of
 from hullmark.api.schemas import TablePage
 from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, refuse
@@ -55,19 +54,12 @@ async def get_table(
     return answers.json_response(page)
 
 
-def blocks_of(service: Service, job: Job, name: str) -> Iterator[Columns]:
-    """A finished job's table, 1,000 rows at a time. It blocks: iterate it in a thread."""
-    return results.blocks(service.database, job.id, name, job.table_sizes[name])
-
-
 def _file(service: Service, job: Job, name: str, query: TableQuery) -> Response:
     refuse(
         Fault(f"/query/{paging}", f"A file holds the whole table. Leave out '{paging}'.")
         for paging in query.model_dump(exclude_defaults=True, exclude={"format"})
     )
     media_type, chunks = _FILES[query.format]
-    return StreamingResponse(
-        chunks(METHODS[job.method].tables[name], blocks_of(service, job, name)),
-        media_type=media_type,
-        headers=export.attachment(f"{job.label or job.method} {name}", query.format),
-    )
+    pieces = chunks(METHODS[job.method].tables[name], blocks_of(service.database, job, name))
+    headers = export.attachment(f"{job.label or job.method} {name}", query.format)
+    return Download(service, pieces, media_type, headers)

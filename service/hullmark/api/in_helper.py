@@ -1,0 +1,128 @@
+"""What runs in a helper process. It reads the database itself, so the API holds none of the data.
+
+A helper loads this module at its start. A function that lies among the routes would cost its first
+caller the loading of FastAPI.
+"""
+
+import copyreg
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from hullmark.analyses.dataset import NO_DATASET
+from hullmark.analyses.engine import METHODS
+from hullmark.analyses.frontier.dea import DeaOptions
+from hullmark.analyses.frontier.helpers import what_if
+from hullmark.analyses.frontier.helpers.what_if import WhatIf, WhatIfRequest
+from hullmark.analyses.options import Options
+from hullmark.analyses.view import Finished, UnknownUnit, View
+from hullmark.api.result_tables import blocks_of
+from hullmark.files.writing.workbook import JobRecord, write_workbook
+from hullmark.intake import storable
+from hullmark.jobs.budgets import memory_cap
+from hullmark.jobs.queue import NoSuchDataset, Plan
+from hullmark.limits import Limits
+from hullmark.report import document
+from hullmark.report.page import Page
+from hullmark.store import datasets, results
+from hullmark.store.database import Database, StorageUnavailable
+from hullmark.store.datasets import PackedDataset
+from hullmark.store.jobs import Job
+from hullmark.store.results import ResultGone
+
+T = TypeVar("T")
+
+
+@cache
+def _own_database(url: sa.URL) -> Database:
+    return Database(url, connections=1)
+
+
+copyreg.pickle(Database, lambda database: (_own_database, (database.url,)))
+
+
+def call_in_helper(
+    max_bytes: int, function: Callable[..., T], arguments: tuple[Any, ...]
+) -> T | Exception:
+    """Returns the exceptions that are no fault of the helper's, for the API to raise."""
+    try:
+        with memory_cap(max_bytes):
+            return function(*arguments)
+    except (StorageUnavailable, ResultGone, NoSuchDataset) as trouble:
+        return trouble
+
+
+def plan_stored(
+    database: Database, workspace: str, dataset_id: str, options: Options, limits: Limits
+) -> Plan:
+    with database.read() as connection:
+        packed = datasets.load(connection, workspace, dataset_id)
+    if packed is None:
+        raise NoSuchDataset
+    return storable.plan_stored(options, packed, limits)
+
+
+def answer_what_if(database: Database, job: Job, request: WhatIfRequest) -> WhatIf:
+    blocks = partial(blocks_of, database, job)
+    peers = blocks("peers") if "peers" in job.table_sizes else None
+    found = what_if.recall(request, blocks("scores"), peers)
+    dataset = datasets.unpack(_dataset(database, job))
+    return what_if.answer(request, DeaOptions.model_validate(job.analysis), dataset, found)
+
+
+def make_workbook(database: Database, job: Job, names: list[str], path: Path) -> None:
+    assert job.finished_at
+    assert job.result
+    with database.read() as connection:
+        stored = datasets.find(connection, job.workspace, job.dataset_id or "")
+    facts = {
+        "label": job.label,
+        "job_id": job.id,
+        "dataset_name": stored and stored.name,
+        "dataset_id": job.dataset_id,
+    }
+    result = results.with_import_warnings(job.result, stored.warnings if stored else [])
+    record = JobRecord(facts, job.finished_at, job.analysis, result)
+    tables = {name: blocks_of(database, job, name) for name in names}
+    write_workbook(path, METHODS[job.method], record, tables)
+
+
+def make_report(
+    database: Database, job: Job, unit: str | None, period: str | None, limit: int | None, root: str
+) -> tuple[Page, list[str] | None]:
+    """The report. For an unknown unit: the page that says so, and the ids that resemble it."""
+    view = View(_finished(database, job), unit, period, limit)
+    try:
+        return document.report(view, root), None
+    except UnknownUnit as unknown:
+        return document.unit_search(view, unknown.similar, root), unknown.similar
+
+
+def _finished(database: Database, job: Job) -> Finished:
+    assert job.finished_at
+    assert job.result
+    packed = _dataset(database, job) if job.dataset_id else None
+    of_dataset = packed.warnings if packed else []
+    own = [notice for notice in job.result["warnings"] if notice not in of_dataset]
+    return Finished(
+        id=job.id,
+        label=job.label,
+        finished_at=job.finished_at,
+        method=METHODS[job.method],
+        analysis=job.analysis,
+        result={**job.result, "warnings": own},
+        dataset=datasets.unpack(packed) if packed else NO_DATASET,
+        dataset_warnings=of_dataset,
+        blocks=partial(blocks_of, database, job),
+    )
+
+
+def _dataset(database: Database, job: Job) -> PackedDataset:
+    with database.read() as connection:
+        packed = datasets.load(connection, job.workspace, job.dataset_id or "")
+    if packed is None:
+        raise ResultGone
+    return packed
