@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c r
 # Compiled now, the bulk kernel holds up no job later.
 COMPILE := $(BIN)/python -c 'from hullmark.solver.bulk import warm_up; warm_up()'
 
-.PHONY: run install test lint format bench openapi lock hold-release
+.PHONY: run install test lint format bench openapi lock hold-release image
 
 run: install
 	$(BIN)/hullmark serve
@@ -30,6 +30,10 @@ bench: .venv/.installed-dev
 openapi: install
 	$(BIN)/hullmark openapi > openapi/openapi.json.new
 	mv openapi/openapi.json.new openapi/openapi.json
+
+# Builds the image, then scores the banks inside it.
+image:
+	scripts/image $(ARGS)
 
 # Stores what a release wrote and answered, for the tests to hold later code to.
 hold-release: .venv/.installed-dev
