@@ -27,7 +27,7 @@ def orthonormal(columns: Floats) -> tuple[Floats, Floats]:
 def dependent(columns: Floats) -> Bools:
     """The columns that are constant or that others add up to. The first, of ones, never counts."""
     constant = np.ptp(columns, axis=0) <= 1e-12 * np.abs(columns).max(axis=0)
-    found = constant.copy()
+    found: Bools = constant.copy()
     if not constant.all():
         centred = columns[:, ~constant] - columns[:, ~constant].mean(axis=0)
         triangle = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")

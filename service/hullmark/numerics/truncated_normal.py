@@ -18,7 +18,8 @@ def log_mass(t: Floats) -> Floats:
 
     # Above 8, Φ is 1 to the last digit, and erfcx soon overflows.
     near = np.log(np.sqrt(np.pi / 2) * erfcx(-np.minimum(t, 8.0) / np.sqrt(2)))
-    return np.where(t > 8, t**2 / 2 + np.log(2 * np.pi) / 2, near)
+    mass: Floats = np.where(t > 8, t**2 / 2 + np.log(2 * np.pi) / 2, near)
+    return mass
 
 
 def moments(t: Floats, count: int, mass: Floats | None = None) -> list[Floats]:
