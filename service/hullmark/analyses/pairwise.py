@@ -115,7 +115,7 @@ def judgment_faults(
     yield from _parent_faults(judgments, at, cite)
 
 
-def is_rounded(small: float, exact: float) -> bool:
+def _is_rounded(small: float, exact: float) -> bool:
     """Whether a number below 1 is `exact` cut or rounded to two places, as 0.14 is 1/7."""
     return small < 1 and round(small, 2) == small and -0.00501 < exact - small < 0.00999
 
@@ -124,7 +124,7 @@ def _same_opinion(one: Judgment, other: Judgment) -> bool:
     """An expert who fills in both halves of a matrix writes 0.14 against 7."""
     inverse = one.a != other.a
     for mine, theirs in zip(one.triangle(), other.triangle(one.a), strict=True):
-        rounded = is_rounded(mine, theirs) or is_rounded(round(1 / theirs, 12), 1 / mine)
+        rounded = _is_rounded(mine, theirs) or _is_rounded(round(1 / theirs, 12), 1 / mine)
         if abs(math.log(mine / theirs)) > _SAME_OPINION and not (inverse and rounded):
             return False
     return True

@@ -1,23 +1,25 @@
 """Weights from triangular fuzzy comparisons: Mikhailov's (2003) programme and Chang's (1996).
 
 Mikhailov's constraints at a fixed λ bound ratios of weights, so in logarithms they bound
-differences. They fail only round a cycle of judgments. GLOP finds the worst cycle, bisection
-finds the λ at which it closes, and that repeats until no cycle fails.
+differences. They fail only round a cycle of judgments. Bisection finds the λ at which the worst
+cycle closes, and that repeats until no cycle fails. GLOP then confirms λ.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
+from hullmark.numerics.cycles import least_shortfall, worst_cycle
 from hullmark.numerics.optimum import Unverified
 from hullmark.solver.session import Solver
-from hullmark.solver.single import minimize
 
 _ROUNDING = 1e-10
 _SAME_LEVEL = 1e-7
 _MOST_CYCLES = 500
+_LEAST_BOUND = 1e-100
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ class _Sides:
         return replace(self, **{name: values[chosen] for name, values in vars(self).items()})
 
     def bound(self, level: float) -> Floats:
-        return np.maximum(self.mid - self.sign * (1 - level) * self.width, 1e-100)
+        return np.maximum(self.mid - self.sign * (1 - level) * self.width, _LEAST_BOUND)
 
     def floor(self, level: float) -> Floats:
         return self.sign * np.log(self.bound(level))
@@ -140,10 +142,35 @@ def crisp_conflict(comparisons: Comparisons, solver: Solver) -> Ints:
     """Judgments whose crisp sides contradict each other, so that no λ helps. Empty if none do."""
     sides = _Sides.of(comparisons)
     sides = sides.take(sides.width == 0)
-    if not len(sides.over):
-        return sides.judgment
     cycle, _ = _failing_cycle(sides, _Blocks.apart(comparisons.count), 1.0, solver)
     return np.unique(sides.judgment[cycle])
+
+
+def ranges_hold(comparisons: Comparisons, solver: Solver) -> bool:
+    """Whether λ would be above 0 if the crisp sides demanded nothing."""
+    sides = _Sides.of(comparisons)
+    sides, blocks = sides.take(sides.width > 0), _Blocks.apart(comparisons.count)
+    return not len(_failing_cycle(sides, blocks, _SAME_LEVEL, solver)[0])
+
+
+def mikhailov_widened(comparisons: Comparisons, spread: float, solver: Solver) -> Priorities:
+    """`mikhailov` with the crisp sides widened, the same whichever way a crisp pair is written.
+
+    A triangle's sides bend when it is inverted, so the criterion that matters more goes on top.
+    Where neither does, the pair is stated both ways.
+    """
+    wide, crisp = comparisons.widened(spread), ~comparisons.widths.any(axis=1)
+    lean = np.log(comparisons.corners[:, 1]).round(9)
+    kept, turned = np.flatnonzero(~crisp | (lean >= 0)), np.flatnonzero(crisp & (lean <= 0))
+    upright = Comparisons(
+        comparisons.count,
+        np.concatenate([wide.a[kept], wide.b[turned]]),
+        np.concatenate([wide.b[kept], wide.a[turned]]),
+        np.concatenate([wide.corners[kept], reciprocal(wide.corners[turned])]),
+    )
+    found = mikhailov(upright, solver)
+    binding = np.isin(np.arange(len(crisp)), np.concatenate([kept, turned])[found.binding])
+    return replace(found, binding=binding)
 
 
 def mikhailov(comparisons: Comparisons, solver: Solver) -> Priorities:
@@ -158,7 +185,7 @@ def mikhailov(comparisons: Comparisons, solver: Solver) -> Priorities:
     while len(sides.over):
         level, cycle, positions = _highest_level(sides, blocks, solver)
         if cycle is None:
-            logs = blocks.offset + positions[blocks.block]
+            logs = blocks.offset + positions
             break
         least = min(least, level)
         binding[cycle.judgment] |= level <= least + _SAME_LEVEL
@@ -166,16 +193,26 @@ def mikhailov(comparisons: Comparisons, solver: Solver) -> Priorities:
         sides = sides.take(blocks.block[sides.over] != blocks.block[sides.under])
     weights = np.exp(np.maximum(logs - logs.max(), -300))
     membership = comparisons.memberships(weights)
-    if membership.min() < least - 1e-6 * max(1.0, abs(least)):
+    if membership.min(initial=1) < least - 1e-6 * max(1.0, abs(least)):
         raise Unverified
+    if len(membership):
+        _confirm_no_room(comparisons, least, solver)
     binding |= (membership <= least + _SAME_LEVEL) & (least < 1)
     return Priorities(weights / weights.sum(), least if abs(least) > _ROUNDING else 0.0, binding)
+
+
+def _confirm_no_room(comparisons: Comparisons, level: float, solver: Solver) -> None:
+    """At the highest λ, no weights meet every side with something to spare."""
+    sides = _Sides.of(comparisons)
+    needed = sides.floor(level)
+    if least_shortfall(comparisons.count, sides.over, sides.under, needed, solver) < -1e-6:
+        raise Unverified
 
 
 def _highest_level(
     sides: _Sides, blocks: _Blocks, solver: Solver
 ) -> tuple[float, _Sides | None, Floats]:
-    """The highest λ ≤ 1 that these sides allow, the cycle that sets it, and blocks' log weights."""
+    """The highest λ ≤ 1 that these sides allow, the cycle that sets it, and the blocks' places."""
     level, limiting = 1.0, None
     for _ in range(_MOST_CYCLES):
         cycle, positions = _failing_cycle(sides, blocks, level, solver)
@@ -189,29 +226,33 @@ def _highest_level(
 def _failing_cycle(
     sides: _Sides, blocks: _Blocks, level: float, solver: Solver
 ) -> tuple[Ints, Floats]:
-    """Minimise the worst shortfall of any side. If there is one, the duals mark its cycle."""
-    count, each = len(blocks.block), np.arange(len(sides.over))
-    rows = np.zeros((len(each), count + 1))
-    rows[each, blocks.block[sides.over]] = 1
-    rows[each, blocks.block[sides.under]] = -1
-    rows[:, -1] = 1  # The shortfall plus 1, which keeps the optimum away from zero.
-    best = minimize(solver, np.eye(count + 1)[-1], (rows, blocks.needed(sides, level) + 1))
-    if best.status != "ok":
-        raise Unverified
-    return np.flatnonzero((best.duals > 1e-9) & (best.value > 1 + _ROUNDING)), best.x[:-1]
+    """The worst cycle, if it fails at this λ. If none does, log weights for the blocks."""
+    solver.advance(1)
+    live, place = np.unique(blocks.block, return_inverse=True)
+    needed = blocks.needed(sides, level)
+    cycle, found = worst_cycle(len(live), place[sides.over], place[sides.under], needed)
+    fails = needed[cycle].sum() > _ROUNDING * len(cycle)
+    return cycle if fails else cycle[:0], found[place]
 
 
 def _closing_level(cycle: _Sides, blocks: _Blocks, failing: float) -> float:
     """The highest λ at which a cycle's sides can all hold, by bisection."""
+    settled = float((blocks.offset[cycle.over] - blocks.offset[cycle.under]).sum())
+    terms = np.column_stack([cycle.sign, cycle.mid, cycle.width]).tolist()
+
+    def fails(level: float) -> bool:  # `_Sides.floor` in plain floats, since a cycle is short.
+        floors = (s * math.log(max(m - s * (1 - level) * w, _LEAST_BOUND)) for s, m, w in terms)
+        return sum(floors) > settled
+
     step = 1.0
-    while blocks.needed(cycle, failing - step).sum() > 0:
+    while fails(failing - step):
         step *= 4
         if step > 1e100:
             raise Unverified
     holding = failing - step
     for _ in range(60):
         middle = (holding + failing) / 2
-        if blocks.needed(cycle, middle).sum() > 0:
+        if fails(middle):
             failing = middle
         else:
             holding = middle

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from hullmark.numerics import fuzzy
+from hullmark.numerics import cycles
 from hullmark.solver.single import Optimum
 from tests.rankings import judgment, perspective_judgments
 from tests.support import analyse, refusal, rows_of, warning
@@ -150,7 +150,9 @@ def test_chang_refuses_incomplete_comparisons():
     ("second", "place", "words"),
     [
         (judgment("b", "a", 2), "1", "contradicts judgment 0"),
-        (judgment("c", "c", 1), "1/b", "itself"),
+        (judgment("c", "c", 2), "1/b", "itself"),
+        (judgment("c", "c", 1), "1", "nothing links c with a, b"),
+        (judgment("b", "a", 0.48), "1", "contradicts judgment 0"),
         (judgment("a", "c", [3, 2, 1]), "1/value", "out of order"),
         (judgment("b", "c", 2, parent="a"), "1/parent", "another parent"),
         (judgment("c", "d", 2, parent="aa"), "1/parent", "Did you mean 'a'"),
@@ -171,7 +173,7 @@ def test_an_unreadable_value_gets_one_message_that_lists_the_forms(value):
 
 def test_an_unverified_program_gives_no_weights(monkeypatch):
     failed = Optimum("unverified", np.nan, np.zeros(0), np.zeros(0))
-    monkeypatch.setattr(fuzzy, "minimize", lambda *_: failed)
+    monkeypatch.setattr(cycles, "minimize", lambda *_: failed)
     result = solved(perspective_judgments())
     assert set(weights(result).values()) == {None}
     assert warning(result, "unverified")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import entropy
 
-from hullmark.numerics import fuzzy
+from hullmark.numerics import cycles
 from hullmark.solver.single import Optimum
 from tests.rankings import assert_same_ranking, described, judgment, rescaled, shuffled
 from tests.support import (
@@ -211,6 +211,6 @@ def test_importance_on_only_some_variables_is_refused():
 
 def test_unverified_weights_give_no_scores(monkeypatch):
     failed = Optimum("unverified", np.nan, np.zeros(0), np.zeros(0))
-    monkeypatch.setattr(fuzzy, "minimize", lambda *_: failed)
+    monkeypatch.setattr(cycles, "minimize", lambda *_: failed)
     result = analyse(SMALL, "vikor", weights=by_judgments(judgment("money", "people", "weak")))
     assert result.tables["scores"]["status"] == ["unverified"] * 3

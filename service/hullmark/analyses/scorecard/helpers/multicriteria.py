@@ -14,6 +14,7 @@ from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select, with_variables
 from hullmark.analyses.scorecard.helpers import priorities
 from hullmark.analyses.scorecard.helpers.weight_sources import (
+    AT,
     DerivedWeights,
     JudgedWeights,
     WeightSource,
@@ -33,7 +34,10 @@ Scorer = Callable[[Floats, Bools, Floats], Floats]
 
 
 class CriteriaOptions(DataOptions):
-    weights: WeightSource = DerivedWeights(source="importance")
+    weights: WeightSource = Field(
+        DerivedWeights(source="importance"),
+        description="Left out, a dataset's own judgments are used if it has any.",
+    )
 
 
 CriteriaOptionsT = TypeVar("CriteriaOptionsT", bound=CriteriaOptions)
@@ -82,8 +86,13 @@ TABLES: dict[str, type[Row]] = {
 
 def prepare(options: CriteriaOptionsT, dataset: Dataset, limits: Limits) -> CriteriaOptionsT:
     options = with_variables(options, dataset, both_sides=False)
-    refuse(source_faults(options.weights, select(options, dataset, keep_empty=True), limits))
-    return options
+    source, at = options.weights, AT
+    if dataset.judgments and "weights" not in options.model_fields_set:
+        source = JudgedWeights(source="fuzzy_ahp")
+    if isinstance(source, JudgedWeights):
+        source, at = priorities.with_judgments(source, dataset, at)
+    refuse(source_faults(source, select(options, dataset, keep_empty=True), limits, at))
+    return options.model_copy(update={"weights": source})
 
 
 def programs(options: CriteriaOptions, _: Dataset) -> int:

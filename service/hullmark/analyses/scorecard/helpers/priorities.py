@@ -1,33 +1,42 @@
 """Fuzzy AHP over a hierarchy, for `fuzzy_ahp` and for the methods that take its weights."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import Field, create_model
 
+from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
 from hullmark.analyses.results import Row
 from hullmark.analyses.run import Run
 from hullmark.analyses.schema import Strict, listing
 from hullmark.analyses.scorecard.helpers.judgments import Group, hierarchy
-from hullmark.arrays import Floats
+from hullmark.analyses.scorecard.helpers.siblings import (
+    CLASSICAL,
+    Algorithm,
+    Siblings,
+    weigh_siblings,
+)
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
 from hullmark.numerics import fuzzy
-from hullmark.numerics.optimum import Unverified
 from hullmark.solver.session import Solver
 
 MOST_SIBLINGS = 50
 
 
 class Judged(Strict):
-    algorithm: Literal["mikhailov", "chang"] = Field(
-        "mikhailov", description="`chang` needs every pair, and can give a weight of zero."
+    algorithm: Algorithm = Field(
+        "mikhailov",
+        description="`eigenvector` and `geometric_mean` are classical AHP, on the middle values. "
+        "`chang` needs every pair, and can give a weight of zero.",
     )
-    judgments: list[Judgment] = Field(min_length=1, max_length=MOST_JUDGMENTS)
+    judgments: list[Judgment] = Field(
+        [], max_length=MOST_JUDGMENTS, description="Default: the dataset's own."
+    )
     spread: float = Field(
         0.25,
         ge=0,
@@ -35,6 +44,9 @@ class Judged(Strict):
         description="Crisp judgments that conflict become m/(1 + spread), m, m(1 + spread). "
         "0 refuses them.",
     )
+
+
+JudgedT = TypeVar("JudgedT", bound=Judged)
 
 
 class CriterionWeight(Row):
@@ -51,8 +63,12 @@ class CriterionWeight(Row):
 _CONSISTENCY_FIELDS: dict[str, Any] = {
     "parent": (str | None, ...),
     "lambda": (float | None, Field(description="Mikhailov's λ: 1 is perfect agreement.")),
-    "consistent": (bool | None, Field(description="λ is above 0.")),
+    "consistent": (
+        bool | None,
+        Field(description="λ > 0; or, if widened or classical, the consistency ratio is ≤ 0.1."),
+    ),
     "widened": (bool, Field(description="Crisp judgments conflicted, and took the spread.")),
+    "consistency_ratio": (float | None, Field(None, description="Saaty's, of the middle values.")),
 }
 GroupConsistency: type[Row] = create_model(
     "GroupConsistency",
@@ -74,6 +90,9 @@ class MergedJudgment(Row):
     high: float
     ratio: float | None = Field(description="Null where the weight of `b` is zero.")
     binding: bool | None = Field(description="It is one of the judgments that hold λ down.")
+    disagreement: float | None = Field(
+        None, description="The geometric standard deviation of the experts' views: 1 if they agree."
+    )
 
 
 @dataclass(frozen=True)
@@ -83,6 +102,17 @@ class Weighed:
     groups: list[Group]
     weights: dict[str, float]
     levels: list[float]
+    siblings: list[Siblings] = field(default_factory=list)
+
+
+def with_judgments(judged: JudgedT, dataset: Dataset, at: str) -> tuple[JudgedT, str]:
+    """The options with their own judgments or else the dataset's, and where those came from."""
+    if judged.judgments:
+        return judged, at
+    if not dataset.judgments:
+        message = "'judgments' is missing. Add it, or give a dataset that has judgments."
+        refuse([Fault(f"{at}/judgments", message)])
+    return judged.model_copy(update={"judgments": dataset.judgments}), "/dataset"
 
 
 def checked_hierarchy(judged: Judged, limits: Limits, at: str) -> list[Group]:
@@ -114,7 +144,8 @@ def _group_faults(judged: Judged, group: Group, at: str) -> Iterator[Fault]:
             '"algorithm": "mikhailov".'
         )
         yield Fault(at, message)
-    if judged.spread < 1e-6 and len(clash := fuzzy.crisp_conflict(comparisons, Solver())):
+    rigid = judged.spread < 1e-6 and judged.algorithm not in CLASSICAL
+    if rigid and len(clash := fuzzy.crisp_conflict(comparisons, Solver())):
         yield Fault(
             f"{at}/{min(group.sources[k] for k in clash)}",
             f"These crisp judgments {group.place} contradict each other, so no weights meet "
@@ -125,53 +156,37 @@ def _group_faults(judged: Judged, group: Group, at: str) -> Iterator[Fault]:
 def weigh(judged: Judged, run: Run, table: str) -> Weighed:
     """Add the criteria's weights to `table`, and the tables `consistency` and `judgments`."""
     groups = hierarchy(judged.judgments, "")
+    run.solver.advance(_merging_work(judged))
     parents = {group.parent for group in groups}
     weights: dict[str, float] = {}
-    levels = []
+    siblings = []
     for group in groups:
-        local, level = _weigh_group(judged, group, run)
-        overall = local * weights.get(group.parent or "", 1.0)
+        found = weigh_siblings(group, judged.algorithm, judged.spread, run)
+        _add_evidence(group, found, judged.spread, run)
+        overall = found.weights * weights.get(group.parent or "", 1.0)
         weights.update(zip(group.criteria, overall.tolist(), strict=True))
-        levels.append(level)
+        siblings.append(found)
         run.add(
             table,
             criterion=group.criteria,
             parent=group.parent,
-            local_weight=local,
+            local_weight=found.weights,
             weight=overall,
             leaf=[name not in parents for name in group.criteria],
         )
-    return Weighed(groups, weights, levels)
+    return Weighed(groups, weights, [found.level for found in siblings], siblings)
 
 
-def _weigh_group(judged: Judged, group: Group, run: Run) -> tuple[Floats, float]:
-    comparisons, names = group.comparisons, np.array(group.criteria, dtype=object)
-    local, level, binding = np.full(len(names), np.nan), np.nan, None
-    try:
-        comparisons = _reconciled(group, judged.spread, run)
-        found = fuzzy.mikhailov(comparisons, run.solver)
-        local, level, binding = found.weights, found.level, found.binding
-        _warn_if_inconsistent(group, found, run)
-    except Unverified:
-        message = (
-            f"No answer for the judgments {group.place} passed the optimality check, so none is "
-            "given. Look for extreme values that contradict each other."
-        )
-        run.warn("unverified", message, variables=group.criteria)
-    if judged.algorithm == "chang":
-        local = fuzzy.chang(comparisons)
-        if not local.all():
-            message = (
-                "Chang's method gives these criteria a weight of zero, so they count for nothing. "
-                'Use "algorithm": "mikhailov" to keep them.'
-            )
-            run.warn("zero_weight", message, variables=names[local == 0])
+def _add_evidence(group: Group, found: Siblings, spread: float, run: Run) -> None:
+    comparisons = group.comparisons.widened(spread) if found.widened else group.comparisons
+    names, weights = np.array(group.criteria, dtype=object), found.weights
     run.add(
         "consistency",
         parent=group.parent,
-        consistent=None if np.isnan(level) else bool(level > 0),
-        widened=comparisons is not group.comparisons,
-        **{"lambda": level},
+        consistent=found.consistent,
+        widened=found.widened,
+        consistency_ratio=found.consistency_ratio,
+        **{"lambda": found.level},
     )
     run.add(
         "judgments",
@@ -179,35 +194,20 @@ def _weigh_group(judged: Judged, group: Group, run: Run) -> tuple[Floats, float]
         a=names[comparisons.a],
         b=names[comparisons.b],
         experts=group.experts,
-        ratio=local[comparisons.a] / np.where(local > 0, local, np.nan)[comparisons.b],
-        binding=binding,
+        ratio=weights[comparisons.a] / np.where(weights > 0, weights, np.nan)[comparisons.b],
+        binding=found.binding,
+        disagreement=group.disagreement,
         **dict(zip(("low", "mid", "high"), comparisons.corners.T, strict=True)),
     )
-    return local, level
-
-
-def _reconciled(group: Group, spread: float, run: Run) -> fuzzy.Comparisons:
-    clash = fuzzy.crisp_conflict(group.comparisons, run.solver)
-    if not len(clash):
-        return group.comparisons
-    message = (
-        f"These crisp judgments {group.place} cannot all hold: {group.describe(clash.tolist())}. "
-        f"Every crisp judgment there was widened by a factor of {1 + spread:g} each way."
-    )
-    run.warn("judgments_widened", message, variables=group.criteria)
-    return group.comparisons.widened(spread)
-
-
-def _warn_if_inconsistent(group: Group, found: fuzzy.Priorities, run: Run) -> None:
-    if found.level <= 0:
-        binding, comparisons = np.flatnonzero(found.binding), group.comparisons
-        involved = np.union1d(comparisons.a[binding], comparisons.b[binding])
-        message = (
-            f"The judgments {group.place} are inconsistent (λ = {found.level:.3g}): no weights "
-            f"fall inside all their ranges. Reconsider {group.describe(binding.tolist())}."
-        )
-        run.warn("inconsistent_judgments", message, variables=[group.criteria[i] for i in involved])
 
 
 def programs(judged: Judged) -> int:
-    return 5 * len({name for one in judged.judgments for name in (one.a, one.b)})
+    """The work, in small linear programs. A search for the worst cycle costs about one."""
+    places = {(one.parent, name) for one in judged.judgments for name in (one.a, one.b)}
+    searches = 2 * len(places) + 10 * len({parent for parent, _ in places})
+    return _merging_work(judged) + (0 if judged.algorithm in CLASSICAL else searches)
+
+
+def _merging_work(judged: Judged) -> int:
+    pairs = {frozenset((one.a, one.b)) for one in judged.judgments}
+    return len(pairs) // 3 + len(judged.judgments) // 15

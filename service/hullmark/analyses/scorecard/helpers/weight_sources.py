@@ -46,12 +46,15 @@ WeightSource = Annotated[
 ]
 
 
-def source_faults(source: WeightSource, sample: Sample, limits: Limits) -> Iterator[Fault]:
+def source_faults(
+    source: WeightSource, sample: Sample, limits: Limits, at: str = AT
+) -> Iterator[Fault]:
+    """`at` points to what holds the judgments."""
     if isinstance(source, GivenWeights):
         yield from _given_faults(source, sample)
     elif isinstance(source, JudgedWeights):
-        ends = leaves(priorities.checked_hierarchy(source, limits, AT))
-        yield from _leaf_faults(source, ends, sample)
+        ends = leaves(priorities.checked_hierarchy(source, limits, at))
+        yield from _leaf_faults(source, ends, sample, at)
     elif source.source == "importance":
         yield from importance_faults(sample.dataset, sample.names)
     elif source.source == "entropy":
@@ -71,14 +74,16 @@ def _given_faults(source: GivenWeights, sample: Sample) -> Iterator[Fault]:
         yield Fault(f"{AT}/values", "Every weight is zero. Make at least one positive.")
 
 
-def _leaf_faults(source: JudgedWeights, ends: list[str], sample: Sample) -> Iterator[Fault]:
+def _leaf_faults(
+    source: JudgedWeights, ends: list[str], sample: Sample, holder: str
+) -> Iterator[Fault]:
     dataset = sample.dataset
     members = _members(ends, dataset, sample.names)
     perspectives = {variable.perspective for variable in dataset.variables}
     known = sorted({*dataset.position, *filter(None, perspectives)})
     for leaf in ends:
         index, one = next((i, j) for i, j in enumerate(source.judgments) if leaf in (j.a, j.b))
-        at = f"{AT}/judgments/{index}/{'a' if one.a == leaf else 'b'}"
+        at = f"{holder}/judgments/{index}/{'a' if one.a == leaf else 'b'}"
         if leaf not in known:
             message = f"'{leaf}' is neither a variable nor a perspective. {suggestion(leaf, known)}"
             yield Fault(at, message)
@@ -95,7 +100,7 @@ def _leaf_faults(source: JudgedWeights, ends: list[str], sample: Sample) -> Iter
             f"No judgment gives a weight to {listing(absent, 20)}. Compare each, or its "
             "perspective, or leave it out of 'inputs' and 'outputs'."
         )
-        yield Fault(f"{AT}/judgments", message)
+        yield Fault(f"{holder}/judgments", message)
 
 
 def _members(ends: list[str], dataset: Dataset, names: Sequence[str]) -> dict[str, list[str]]:
@@ -118,9 +123,20 @@ def weigher(source: WeightSource, names: list[str], run: Run) -> Callable[[Sampl
         return partial(_from_entropy, run=run)
     elif source.source == "importance":
         weights = importance_of(run.dataset, names)
+        _warn_if_unstated(names, run)
     else:
         weights = np.ones(len(names))
     return lambda _: weights / weights.sum()
+
+
+def _warn_if_unstated(names: list[str], run: Run) -> None:
+    if len(names) > 1 and not any(run.dataset.variable(n).stated_importance() for n in names):
+        message = (
+            "No criterion has an importance, so all count equally. Give the variables "
+            "'importance' or 'ratings', or take the weights from judgments; or say that they are "
+            'meant to be equal, with "weights": {"source": "equal"}.'
+        )
+        run.warn("no_importance", message, variables=names)
 
 
 def _from_judgments(source: JudgedWeights, names: list[str], run: Run) -> Floats:
