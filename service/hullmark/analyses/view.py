@@ -15,7 +15,6 @@ import numpy as np
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.numbers import telling_decimals
-from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Columns
 from hullmark.analyses.schema import suggestion
 from hullmark.analyses.words import named, spaced, unit_name
@@ -91,7 +90,8 @@ class View:
 
     @cached_property
     def periods(self) -> list[str]:
-        return sorted(set(self.scores["period"]) - {None}, key=natural_key)
+        scored = set(self.scores["period"])
+        return [p for p in self.job.dataset.period_order if p and p in scored]
 
     @cached_property
     def period(self) -> str | None:

@@ -169,7 +169,7 @@ def mikhailov_widened(comparisons: Comparisons, spread: float, solver: Solver) -
         np.concatenate([wide.corners[kept], reciprocal(wide.corners[turned])]),
     )
     found = mikhailov(upright, solver)
-    binding = np.isin(np.arange(len(crisp)), np.concatenate([kept, turned])[found.binding])
+    binding = np.isin(np.arange(len(lean)), np.concatenate([kept, turned])[found.binding])
     return replace(found, binding=binding)
 
 

@@ -123,7 +123,7 @@ def page(
     return found[:count], len(found) > count
 
 
-def _newest(workspace: str, limit: int, before: str | None) -> sa.Select[Any]:
+def _newest(workspace: str, limit: int, before: str | None) -> sa.Select[*tuple[Any, ...]]:
     query = sa.select(*_STORED).where(datasets.c.workspace == workspace)
     if before is not None:
         query = query.where(datasets.c.id < before)

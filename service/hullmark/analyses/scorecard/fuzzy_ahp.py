@@ -1,19 +1,21 @@
-"""`fuzzy_ahp`: weights for criteria from experts' comparisons of pairs. It reads no dataset."""
+"""`fuzzy_ahp`: weights for criteria from experts' comparisons of pairs."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.dataset import NO_DATASET, Dataset
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import percent
 from hullmark.analyses.options import Options
 from hullmark.analyses.results import Summary
 from hullmark.analyses.run import Run
 from hullmark.analyses.scorecard.helpers import priorities
-from hullmark.analyses.scorecard.helpers.explaining import SCORECARD, hierarchy
+from hullmark.analyses.scorecard.helpers.explaining import SCORECARD, hierarchy, trust_in_judgments
 from hullmark.analyses.scorecard.helpers.judgments import leaves
 from hullmark.analyses.scorecard.helpers.priorities import (
     CriterionWeight,
@@ -21,6 +23,9 @@ from hullmark.analyses.scorecard.helpers.priorities import (
     Judged,
     MergedJudgment,
 )
+from hullmark.analyses.view import View
+from hullmark.analyses.words import listed, named
+from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 
 
@@ -38,23 +43,41 @@ class FuzzyAhpSummary(Summary):
     experts: int
     min_lambda: float | None = Field(description="The least λ under any parent.")
     consistent: bool | None
+    max_consistency_ratio: float | None = Field(None, description="The largest under any parent.")
 
 
-def prepare(options: FuzzyAhpOptions, _: Dataset, limits: Limits) -> FuzzyAhpOptions:
-    priorities.checked_hierarchy(options, limits, "/analysis")
+def prepare(options: FuzzyAhpOptions, dataset: Dataset, limits: Limits) -> FuzzyAhpOptions:
+    if dataset is not NO_DATASET and not dataset.judgments:
+        message = (
+            "'fuzzy_ahp' reads only a dataset's judgments, and this one has none. Leave it out, "
+            "and give 'judgments' in the analysis."
+        )
+        raise Refusal([Fault("/dataset", message)])
+    options, at = priorities.with_judgments(options, dataset, "/analysis")
+    priorities.checked_hierarchy(options, limits, at)
     return options
 
 
 def run(options: FuzzyAhpOptions, _: Dataset, run: Run) -> FuzzyAhpSummary:
     weighed = priorities.weigh(options, run, "weights")
-    least = None if np.isnan(weighed.levels).any() else min(weighed.levels)
+    verdicts = [found.consistent for found in weighed.siblings]
     return FuzzyAhpSummary(
         criteria=len(weighed.weights),
         leaves=len(leaves(weighed.groups)),
         experts=len({judgment.expert for judgment in options.judgments}),
-        min_lambda=least,
-        consistent=None if least is None else least > 0,
+        min_lambda=None if np.isnan(weighed.levels).any() else min(weighed.levels),
+        consistent=None if None in verdicts else all(verdicts),
+        max_consistency_ratio=max(found.consistency_ratio for found in weighed.siblings),
     )
+
+
+def _weightiest(view: View) -> Iterator[str]:
+    rows = [row for row in view.rows("weights") if row["leaf"] and row["weight"] is not None]
+    most = max((row["weight"] for row in rows), default=0)
+    if first := [
+        named(view.label(row["criterion"])) for row in rows if row["weight"] > most - 1e-9
+    ]:
+        yield f"The greatest weight, {percent(most)}, goes to {listed(first)}."
 
 
 METHOD = Method(
@@ -82,6 +105,7 @@ METHOD = Method(
         }
     },
     meaning=Meaning(
+        headline=[_weightiest, trust_in_judgments],
         charts=[partial(hierarchy, table="weights")],
         labels=SCORECARD.labels,
         formats=SCORECARD.formats,

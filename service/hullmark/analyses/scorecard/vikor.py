@@ -34,11 +34,11 @@ class VikorOptions(multicriteria.CriteriaOptions):
 
 
 class VikorScore(ScoreRow):
-    """A unit's VIKOR measures, in which less is better. `score` is 1 − `q`."""
+    """`score` is 1 − `q`, where `q` blends a unit's total shortfall with its worst one."""
 
     s: float | None = Field(description="The sum of its weighted shortfalls from the best.")
     r: float | None = Field(description="The largest of them.")
-    q: float | None
+    q: float | None = Field(description="The blend of the two, from 0 for the least to 1.")
     compromise: bool | None = Field(description="It is in its period's compromise set.")
 
 

@@ -119,7 +119,7 @@ def _judgments(sheet: Any, variables: list[Variable], expert: str, styles: Style
         under.setdefault(variable.perspective or "", {})[variable.name] = variable.label or ""
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 56)
-    sheet.set_column(1, 1 + max(map(len, [under, *under.values()])), 12)
+    sheet.set_column(1, 1 + max(len(under), *map(len, under.values())), 12)
     sheet.freeze_panes(0, 2)
     sheet.write_string(0, 0, "Expert", styles["label"])
     sheet.write_string(0, 1, expert, styles["open"])

@@ -10,6 +10,13 @@ from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import aside, listed, named
 
 
+def trust_in_judgments(view: View) -> Iterator[str]:
+    if any(row["consistent"] is False for row in view.rows("consistency")):
+        yield "The judgments behind the weights contradict each other."
+    if any(notice["code"] == "experts_disagree" for notice in view.job.result["warnings"]):
+        yield "The experts disagree widely, so the weights may be a view that none of them holds."
+
+
 def extremes(view: View, unit: Record) -> Iterator[str]:
     rows = view.by_unit("strengths")[unit["unit"]]
     for kind, word in (("strength", "strongest"), ("weakness", "weakest")):
@@ -56,6 +63,7 @@ def perspectives(view: View) -> Iterator[Chart]:
 
 
 SCORECARD = Meaning(
+    headline=[stock.first_and_last, trust_in_judgments],
     sentences=[extremes],
     panels=[stock.own_figures, strengths],
     charts=[applied_weights, hierarchy, perspectives],

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import Field, create_model
+from pydantic import ConfigDict, Field, create_model
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
@@ -29,6 +29,8 @@ MOST_SIBLINGS = 50
 
 
 class Judged(Strict):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
     algorithm: Algorithm = Field(
         "mikhailov",
         description="`eigenvector` and `geometric_mean` are classical AHP, on the middle values. "
