@@ -58,14 +58,14 @@ def dataset_with_units(stored: StoredDataset, packed: PackedDataset) -> Iterator
     head = vars(stored) | {name: part for name, part in optional.items() if part}
     yield pydantic_core.to_json(head)[:-1] + b',"units":['
     for start in range(0, len(dataset), step):
-        units = [_unit(dataset, row) for row in range(start, min(start + step, len(dataset)))]
+        units = [unit_of(dataset, row) for row in range(start, min(start + step, len(dataset)))]
         if start:
             yield b","
         yield pydantic_core.to_json(units, inf_nan_mode="null")[1:-1]
     yield b"]}"
 
 
-def _unit(dataset: Dataset, row: int) -> Unit:
+def unit_of(dataset: Dataset, row: int) -> Unit:
     unit = Unit(
         id=dataset.ids[row],
         period=dataset.periods[row],

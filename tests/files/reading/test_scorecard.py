@@ -7,7 +7,7 @@ from hullmark.analyses.dataset import Dataset, Variable
 from hullmark.errors import Refusal
 from hullmark.files.reading import scorecard
 from hullmark.files.reading.grid import Grid
-from hullmark.files.reading.scorecard_values import Unreadable, judgment_value
+from hullmark.files.reading.scorecard.values import Unreadable, judgment_value
 
 VARIABLES = [
     ["Name", "Role", "Label", "Perspective"],

@@ -9,8 +9,8 @@ from itertools import islice
 from hullmark.analyses.pairwise import MOST_JUDGMENTS
 from hullmark.errors import Fault
 from hullmark.files.reading.grid import Cell, Grid, is_blank
-from hullmark.files.reading.scorecard_headings import heading_rows, spellings
-from hullmark.files.reading.scorecard_values import Unreadable, Value, judgment_value, ratio
+from hullmark.files.reading.scorecard.headings import heading_rows, spellings
+from hullmark.files.reading.scorecard.values import Unreadable, Value, judgment_value, ratio
 from hullmark.files.reading.text import brief, squeezed, tidy
 
 MOST_CRITERIA = 500

@@ -9,8 +9,8 @@ from hullmark.analyses.dataset import LARGEST, MOST_RATINGS
 from hullmark.analyses.schema import suggestion
 from hullmark.errors import Fault, refuse
 from hullmark.files.reading.grid import Cell, Grid, is_blank
-from hullmark.files.reading.scorecard_headings import heading_rows, spellings
-from hullmark.files.reading.scorecard_values import Unreadable
+from hullmark.files.reading.scorecard.headings import heading_rows, spellings
+from hullmark.files.reading.scorecard.values import Unreadable
 from hullmark.files.reading.text import brief, folded, squeezed, tidy
 
 _HEADINGS = spellings(

@@ -12,7 +12,7 @@ from hullmark.analyses.schema import listing
 from hullmark.analyses.scorecard.helpers.judgments import hierarchy
 from hullmark.errors import Fault, Refusal
 from hullmark.files.reading.grid import FILE, cell_fault
-from hullmark.files.reading.scorecard_judgments import MOST_CRITERIA, Block
+from hullmark.files.reading.scorecard.judgments import MOST_CRITERIA, Block
 from hullmark.files.reading.text import squeezed
 
 _LONGEST_NAME = 200

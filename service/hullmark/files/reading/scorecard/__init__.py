@@ -9,9 +9,9 @@ from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.errors import refuse
 from hullmark.files.reading.grid import Grid
-from hullmark.files.reading.scorecard_hierarchy import judgments_of
-from hullmark.files.reading.scorecard_judgments import Block, read_list, read_matrices
-from hullmark.files.reading.scorecard_variables import Described, read_variables
+from hullmark.files.reading.scorecard.hierarchy import judgments_of
+from hullmark.files.reading.scorecard.judgments import Block, read_list, read_matrices
+from hullmark.files.reading.scorecard.variables import Described, read_variables
 from hullmark.files.reading.text import folded, squeezed, tidy
 
 _VARIABLES = re.compile("variables?|متغیر ?ها")
