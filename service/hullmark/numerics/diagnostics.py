@@ -44,3 +44,17 @@ def odd_magnitudes(values: Floats) -> Bools:
     if min(apart, default=0.0) < 2.5:
         return np.zeros(len(values), dtype=bool)
     return large if large.mean() < 0.5 else ~large
+
+
+def placeholders(values: Floats) -> Bools:
+    """Cells far too small for both their column and their unit.
+
+    A typed 1, 0.1, 0.01 … needs to be only a thousand times too small, if no real value is near it.
+    """
+    sizes = np.abs(values)
+    relative = sizes / nonzero(sizes.mean(axis=0))
+    relative /= nonzero(relative.max(axis=1, keepdims=True))
+    small = (sizes > 0) & (relative < 1e-3)
+    typed = (sizes <= 1) & (np.abs((np.log10(nonzero(sizes)) + 0.5) % 1 - 0.5) < 1e-12)
+    least_real = np.where(typed | (sizes == 0), np.inf, sizes).min(axis=0)
+    return np.asarray(small & ((typed & (100 * sizes <= least_real)) | (relative < 1e-9)))

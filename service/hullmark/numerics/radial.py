@@ -5,6 +5,7 @@ Charnes, Cooper and Rhodes (1978); Banker, Charnes and Cooper (1984).
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from hullmark.solver.session import Solver
 
 # A score this close to 1 is 1: the rest is rounding.
 ROUNDING = 1e-10
+_CELLS_AT_ONCE = 1 << 20
+
+
+class Cones(Protocol):
+    """Restrictions r · weights ≥ 0. Indexed by units, it is units by restrictions by variables."""
+
+    def __getitem__(self, units: Ints, /) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -26,8 +34,7 @@ class Measure:
     orientation: Orientation
     fixed: Bools | None = None
     """Variables that management cannot change (Banker and Morey, 1986)."""
-    cones: Floats | None = None
-    """Restrictions r · weights ≥ 0, as units by restrictions by variables."""
+    cones: Cones | None = None
 
     @property
     def movable(self) -> Bools:
@@ -56,10 +63,17 @@ class Measure:
         plain = self.at(self.technology.columns[units], reference)
         if self.cones is None:
             return plain
-        trades = np.zeros((len(units), self.cones.shape[1], len(self.scaled)))
-        trades[:, :, : self.technology.variables] = -self.cones[units]
+        cones = self.cones[units]
+        trades = np.zeros((*cones.shape[:2], len(self.scaled)))
+        trades[:, :, : self.technology.variables] = -cones
         cost = np.hstack([plain.cost, np.zeros(trades.shape[:2])])
         return replace(plain, own=np.concatenate([plain.own, trades], axis=1), cost=cost)
+
+    def batches(self, count: int) -> list[slice]:
+        """Runs of units whose programs are small enough to hold at once."""
+        _, own, rows = self.programs(np.zeros(0, dtype=np.intp)).own.shape
+        step = max(1, _CELLS_AT_ONCE // ((own + rows) * rows))
+        return [slice(start, start + step) for start in range(0, count, step)]
 
     def bounded(self, points: Floats) -> Bools:
         """False where there is nothing to scale: no factor makes something of no output."""
@@ -104,9 +118,11 @@ def radial(measure: Measure, solver: Solver) -> Radial:
     answers, frontier = sweep(model, technology, solver, units)
     if measure.cones is not None:
         # A restricted score below 1 does not prove a unit dominated, so screening came first.
-        found = _solve_units(measure, units, frontier, solver, answers.duals[units])
-        answers = Answers.blank(len(technology), found.own.shape[1], found.duals.shape[1])
-        answers.put(units, found.relabel(frontier))
+        guess = answers.duals
+        answers = Answers.blank(len(technology), *measure.programs(units[:0]).own.shape[1:])
+        for batch in (units[part] for part in measure.batches(len(units))):
+            found = _solve_units(measure, batch, frontier, solver, guess[batch])
+            answers.put(batch, found.relabel(frontier))
     answers.status[~bounded], answers.value[~bounded] = OK, -np.inf
     return Radial(measure, answers, frontier)
 

@@ -47,6 +47,18 @@ def balanced_weights(
 
     `narrow` puts a goal before balance: it extends the supports of the units that have a choice.
     """
+    technology = result.measure.technology
+    duals = np.zeros((len(units), len(technology.equal)))
+    balanced = np.ones(len(units), dtype=bool)
+    for part in result.measure.batches(len(units)):
+        duals[part], balanced[part] = _balance(result, units[part], solver, narrow)
+    intercept = duals[:, technology.variables :] @ technology.columns[0, technology.variables :]
+    return Weights(duals[:, : technology.variables], intercept, balanced)
+
+
+def _balance(
+    result: Radial, units: Ints, solver: Solver, narrow: Callable[[Ints, Support], Support] | None
+) -> tuple[Floats, Bools]:
     measure, technology = result.measure, result.measure.technology
     programs, answers = measure.programs(units, result.frontier), result.answers.take(units)
     points = technology.columns[units]
@@ -78,18 +90,20 @@ def balanced_weights(
         balanced[k] = found is not None
         duals[k] = duals[k] if found is None else found
         solver.advance(1)
-    intercept = duals[:, technology.variables :] @ technology.columns[0, technology.variables :]
-    return Weights(duals[:, : technology.variables], intercept, balanced)
+    return duals, balanced
 
 
-def shares(values: Floats, weights: Floats, *starts: int) -> Floats:
-    """Each weighted value's size as a fraction of its side's total. New sides begin at `starts`."""
-    weighted = np.abs(values * weights)
-    sides = np.split(weighted, starts, axis=1)
-    totals = [side.sum(axis=1, keepdims=True) for side in sides]
+def shares(values: Floats, weights: Floats, *starts: int, intercept: Floats | None = None) -> Floats:
+    """Weight × value over the sum of such sizes on its side, so that a loss's share is negative.
+
+    New sides begin at `starts`.
+    """
+    sides = np.split(values * weights, starts, axis=1)
+    totals = [np.abs(side).sum(axis=1, keepdims=True) for side in sides]
     # Where the intercept alone carries the score, a side's total is mere rounding.
-    totals = [np.where(total > 1e-10, total, np.inf) for total in totals]
-    return np.hstack([side / total for side, total in zip(sides, totals, strict=True)])
+    noise = 1e-10 * np.abs(0.0 if intercept is None else intercept[:, None])
+    totals = [np.where(total > noise, total, np.inf) for total in totals]
+    return np.hstack([side / total for side, total in zip(sides, totals, strict=True)]) + 0.0
 
 
 def even_shares(points: Floats, sides: list[Bools]) -> tuple[Floats, Floats]:

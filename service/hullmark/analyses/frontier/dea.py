@@ -15,7 +15,7 @@ from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
-from hullmark.analyses.frontier.helpers.restrictions import Relative, cone_rows
+from hullmark.analyses.frontier.helpers.restrictions import Relative, UnitCones
 from hullmark.analyses.frontier.helpers.unit_restrictions import (
     data_conflict_faults,
     unit_restriction_faults,
@@ -69,7 +69,7 @@ class UnitWeight(UnitRow):
 
     variable: str
     weight: float
-    share: float = Field(description="Weight × value, as a fraction of its side's total.")
+    share: float = Field(description="Weight × value over its side's sum of |weight × value|. Negative for a loss.")
 
 
 class DeaSummary(ScoreSummary):
@@ -154,7 +154,7 @@ def measure_of(options: DeaOptions, sample: Sample, rules: list[Relative] | None
         Technology(sample.x, sample.y, returns),
         options.orientation,
         fixed=np.isin(sample.names, options.non_discretionary),
-        cones=cone_rows(rules, sample.inputs, sample.outputs, sample.values) if rules else None,
+        cones=UnitCones(rules, sample.inputs, sample.outputs, sample.values) if rules else None,
     )
 
 
@@ -200,7 +200,7 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
     """Adds the table, and returns the intercepts where the model has them."""
     technology, rows = result.measure.technology, sample.rows[units]
     weights = balanced_weights(result, units, run.solver)
-    share = shares(sample.values[units], weights.values, technology.inputs)
+    share = shares(sample.values[units], weights.values, technology.inputs, intercept=weights.intercept)
     add_by_variable(run, "weights", rows, sample.names, weight=weights.values, share=share)
     production.warn_of_unbalanced(run, rows[~weights.balanced])
     if technology.returns == "crs":

@@ -1,13 +1,14 @@
 """`weight_restrictions`, in the one form that `dea` and `common_weights` share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.schema import Name, Strict, suggestion
-from hullmark.arrays import Floats
+from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault
 
 Demand = TypeVar("Demand")
@@ -102,6 +103,19 @@ def cone_rows(
         if rule.max is not None:
             rows.append(rule.max * whole - part)
     return np.stack(rows, axis=1) if rows else np.zeros((len(values), 0, len(names)))
+
+
+@dataclass(frozen=True)
+class UnitCones:
+    """`cone_rows` for a few units at a time: all units' rows together can take gigabytes."""
+
+    rules: Sequence[Relative]
+    inputs: list[str]
+    outputs: list[str]
+    values: Floats
+
+    def __getitem__(self, units: Ints) -> Floats:
+        return cone_rows(self.rules, self.inputs, self.outputs, self.values[units])
 
 
 def conflict(demands: Sequence[Demand], feasible: Callable[[list[Demand]], bool]) -> list[Demand]:

@@ -23,6 +23,7 @@ from hullmark.solver.session import Solver
 # Submission must stay quick, so it tries this many units. The job itself tries the rest.
 _TRIED_AT_SUBMISSION = 300
 _SCORED_AT_SUBMISSION = 20
+_RULES_AT_ONCE = 50_000
 
 
 def unit_restriction_faults(
@@ -41,9 +42,11 @@ def unit_restriction_faults(
     units = np.unique(sample.values != 0, axis=0, return_index=True)[1]
     if on_shares:
         units = np.concatenate([units, np.setdiff1d(np.arange(len(sample)), units)])
-    stuck = _without_weights(rules, sample, units[:tried])
+    units = units[:tried]
+    batches = np.array_split(units, len(units) * len(rules) // _RULES_AT_ONCE + 1)
+    stuck = np.concatenate([_without_weights(rules, sample, batch) for batch in batches])
     if len(stuck):
-        yield _explain(rules, sample, stuck, everyone=len(stuck) == len(units[:tried]))
+        yield _explain(rules, sample, stuck, everyone=len(stuck) == len(units))
 
 
 def data_conflict_faults(
