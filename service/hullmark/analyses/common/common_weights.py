@@ -287,6 +287,10 @@ METHOD = Method(
     tables={"scores": CommonWeightsScore, "weights": CommonWeight},
     prepare=prepare,
     run=run,
+    excused={
+        "improving": "A unit that improves moves the common weights, and the new weights may "
+        "suit it less."
+    },
     example={"dataset": BANKS, "analysis": {"method": "common_weights", "model": "maximin"}},
     meaning=Meaning(
         sentences=[_sentences],

@@ -242,6 +242,10 @@ METHOD = Method(
     },
     prepare=prepare,
     run=run,
+    excused={
+        "improving": "A unit that improves changes the weights that the raters choose, and the "
+        "new weights may suit it less."
+    },
     example={"dataset": BANKS, "analysis": {"method": "cross_efficiency"}},
     meaning=Meaning(
         sentences=[_sentences],

@@ -16,6 +16,10 @@ from hullmark.numerics.ranking import TIE
 _MOST_BENCHMARKS = 10
 _ON_THE_FRONTIER = "It is on the frontier: nothing that the others do beats it in every respect."
 _SHARE = "A share is weight × value, as a part of all the unit's inputs or of all its outputs."
+_LOSS = (
+    "A negative share is that of a negative value, such as a loss. A side's shares add up to 100% "
+    "without their signs, and a loss takes away from the weighted outputs."
+)
 
 
 def radial_distance(view: View, unit: Record) -> Iterator[str]:
@@ -113,8 +117,15 @@ def peers(view: View, unit: Record) -> Iterator[Table]:
 
 def own_shares(view: View, unit: Record, title: str = "What carries its score") -> Iterator[Table]:
     """From a `weights` table of `UnitWeight` rows."""
-    shares = {row["variable"]: row["share"] for row in view.by_unit("weights")[unit["unit"]]}
+    # Stored results may hold a share without its sign.
+    signs = dict(zip(view.variables, view.figures(unit["unit"], view.period) < 0, strict=True))
+    shares = {
+        row["variable"]: (-1 if signs.get(row["variable"]) else 1) * abs(row["share"]) + 0.0
+        for row in view.by_unit("weights")[unit["unit"]]
+    }
     note = "Each unit has the weights that suit it best, so a large share marks where it does well."
+    if min(shares.values(), default=0.0) < 0:
+        note = f"{note} {_LOSS}"
     yield replace(shares_table(view, shares), title=title, footnote=f"{_SHARE} {note}")
 
 

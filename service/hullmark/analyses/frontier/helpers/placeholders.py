@@ -1,5 +1,7 @@
 """The warning about cells that look like a stand-in for zero, or for a missing figure."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hullmark.analyses.run import Run
@@ -9,9 +11,9 @@ from hullmark.numerics.diagnostics import placeholders
 _NAMED_CELLS = 5
 
 
-def warn_of_placeholders(run: Run, sample: Sample, also: list[str] | None = None) -> None:
+def warn_of_placeholders(run: Run, sample: Sample, also: Sequence[str] = ()) -> None:
     """`also` names variables that the model uses beside the inputs and outputs."""
-    names = [*sample.names, *(also or [])]
+    names = [*sample.names, *also]
     values = sample.columns(names)
     found = placeholders(values)
     cells = sorted(np.argwhere(found).tolist(), key=lambda cell: sample.rows[cell[0]])

@@ -145,6 +145,7 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
             ids=[*dataset.ids, key[0]],
             periods=[*dataset.periods, key[1]],
             groups=[*dataset.groups, None],
+            attributes={name: [*own, None] for name, own in dataset.attributes.items()},
         )
     dataset = replace(dataset, values=values.copy())
     for name, value in request.values.items():
@@ -157,10 +158,7 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
 
 def _check_unit(options: DeaOptions, dataset: Dataset, row: int, hint: str) -> None:
     """The checks of a new job, on this one unit, pointing into the what-if request."""
-    one = slice(row, row + 1)
-    alone = Dataset(
-        None, dataset.variables, dataset.ids[one], dataset.periods[one], [None], dataset.values[one]
-    )
+    alone = dataset.take([row])
     sample = Sample(
         alone, np.array([0]), sorted(options.inputs or []), sorted(options.outputs or [])
     )
