@@ -62,6 +62,8 @@ def directional(technology: Technology, direction: Floats, solver: Solver) -> Me
     answers, frontier = sweep(model, technology, solver, np.flatnonzero(moves))
     answers.status[~moves], answers.value[~moves] = OK, 0.0
     beta = -answers.value
+    # One whole step is often the most that a unit can take, and is then a score of exactly 0.
+    beta[np.abs(beta - 1) < np.where(answers.exact, 1e-15, 1e-12)] = 1.0
     beta[(beta[:, None] * step <= ROUNDING * technology.sizes(columns)).all(axis=1)] = 0.0
     units = np.flatnonzero(answers.ok)
     mix, moved = answers.take(units), (columns + beta[:, None] * step)[units]

@@ -169,7 +169,8 @@ def settle(
     # Where there is slack the mix gives the target; adding it to a far larger value loses digits.
     target = np.where(slack == 0, moved[:, :width], reached) * technology.signs
     finished = np.hstack([target * technology.signs, technology.columns[units, width:]])
-    mix.status[mix.ok & ~reaches(technology, mix, finished) & np.all(movable)] = UNVERIFIED
+    checked = np.all(np.broadcast_to(movable, slack.shape), axis=1)
+    mix.status[mix.ok & ~reaches(technology, mix, finished) & checked] = UNVERIFIED
     return Projection(units, mix, target, slack, efficient)
 
 
