@@ -51,7 +51,9 @@ def test_only_the_unit_with_a_placeholder_is_solved_exactly():
 
 
 def test_what_glop_cannot_solve_is_solved_exactly(monkeypatch):
-    crippled = glop.Settings("use_preprocessing:false max_number_of_iterations:0 initial_basis:NONE")
+    crippled = glop.Settings(
+        "use_preprocessing:false max_number_of_iterations:0 initial_basis:NONE"
+    )
     monkeypatch.setattr(glop, "FAST", crippled)
     monkeypatch.setattr(glop, "RETRIES", (crippled,))
     technology = Technology(np.array([[2.0], [3], [4]]), np.ones((3, 1)), "crs")

@@ -93,7 +93,9 @@ def _balance(
     return duals, balanced
 
 
-def shares(values: Floats, weights: Floats, *starts: int, intercept: Floats | None = None) -> Floats:
+def shares(
+    values: Floats, weights: Floats, *starts: int, intercept: Floats | None = None
+) -> Floats:
     """Weight × value over the sum of such sizes on its side, so that a loss's share is negative.
 
     New sides begin at `starts`.

@@ -69,7 +69,9 @@ class UnitWeight(UnitRow):
 
     variable: str
     weight: float
-    share: float = Field(description="Weight × value over its side's sum of |weight × value|. Negative for a loss.")
+    share: float = Field(
+        description="Weight × value over its side's sum of |weight × value|. Negative for a loss."
+    )
 
 
 class DeaSummary(ScoreSummary):
@@ -200,7 +202,9 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
     """Adds the table, and returns the intercepts where the model has them."""
     technology, rows = result.measure.technology, sample.rows[units]
     weights = balanced_weights(result, units, run.solver)
-    share = shares(sample.values[units], weights.values, technology.inputs, intercept=weights.intercept)
+    share = shares(
+        sample.values[units], weights.values, technology.inputs, intercept=weights.intercept
+    )
     add_by_variable(run, "weights", rows, sample.names, weight=weights.values, share=share)
     production.warn_of_unbalanced(run, rows[~weights.balanced])
     if technology.returns == "crs":

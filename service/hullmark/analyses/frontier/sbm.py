@@ -10,7 +10,7 @@ from pydantic import Field
 from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, production, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
@@ -53,7 +53,9 @@ def prepare(options: SbmOptions, dataset: Dataset, _: Limits) -> SbmOptions:
     options.undesirable_outputs = bads
     sample = select(options, dataset, also=bads)
     signed = [name for name in sample.names + bads if _sign_matters(options, sample, name)]
-    negative = production.negative_faults(sample, signed)
+    # The remedies are for inputs and outputs, and would leave an undesirable output as it is.
+    remedy = [] if (sample.columns(bads) < 0).any() else [remedies.for_negatives(sample, options)]
+    negative = production.negative_faults(sample, signed, *remedy)
     refuse(chain(negative, production.no_input_faults(sample, sample.inputs)))
     return options
 
