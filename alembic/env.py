@@ -5,12 +5,13 @@ from alembic import context
 
 from hullmark.settings import Settings
 from hullmark.store.database import Database
-from hullmark.store.migrate import is_ours
+from hullmark.store.migrate import is_ours, version_options
 from hullmark.store.tables import metadata
 
 
 def run(connection: sa.Connection) -> None:
-    context.configure(connection, target_metadata=metadata, include_name=is_ours)
+    options = version_options(connection)
+    context.configure(connection, target_metadata=metadata, include_name=is_ours, **options)
     context.run_migrations()
 
 

@@ -15,7 +15,8 @@ from tests.harness import POSTGRES_URL, Site, new_database
 from tests.jobs.work import queue_table
 
 # Tests that run side by side would starve a solver that gives way to them.
-SETTINGS = {"niceness": 0}
+# Most would end before a warm solver had paid for itself.
+SETTINGS = {"niceness": 0, "warm_up": False}
 
 
 def pytest_collection_finish():

@@ -9,11 +9,12 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
-from hullmark import __version__, logs
+from hullmark import __version__, container, logs
 
 if TYPE_CHECKING:
     from hullmark.jobs.supervisor import Supervisor
@@ -55,15 +56,22 @@ def serve(
     host: Annotated[str | None, typer.Option(help="Default: 127.0.0.1.")] = None,
     port: Annotated[int | None, typer.Option(min=0, max=65535, help="Default: 8000.")] = None,
     workers: Annotated[
-        int | None, typer.Option(min=0, help="Default: one a core. 0 runs the API alone.")
+        int | None,
+        typer.Option(min=0, help="Default: one a core, as memory allows. 0: the API alone."),
     ] = None,
 ) -> None:
     """Migrate the database, then run the API and the workers."""
+    container.stand_in_for_init()
     with _loading():
         from hullmark.api import server
 
     settings = _settings(host=host, port=port, workers=workers)
     with _migrated(settings) as database:
+        if not container.find_temporary_folder(*_spare_folders(database)):
+            _stop(
+                "There is no folder for temporary files, which uploads and workbooks need. "
+                "Mount one at /tmp, or name one in TMPDIR."
+            )
         try:
             listener = server.bind(settings, database)
         except server.CannotListen as reason:
@@ -71,14 +79,17 @@ def serve(
         with _supervised(database, settings.workers, settings) as supervisor:
             with _loading():  # The workers start meanwhile.
                 import_module("hullmark.api.app")
-            server.run(listener, settings, database, on_stop=supervisor.ask_to_stop)
+            server.run(listener, settings, database, supervisor)
 
 
 @app.command()
 def worker(
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: one a core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Default: one a core, as memory allows.")
+    ] = None,
 ) -> None:
     """Run workers only, on any machine that reaches the database."""
+    container.stand_in_for_init()
     settings = _settings(workers=workers)
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -92,6 +103,21 @@ def migrate() -> None:
     """Create or upgrade the database's tables."""
     with _migrated(_settings()):
         typer.echo("The database is up to date.")
+
+
+@app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(help="Replaced once the new copy is whole.")],
+) -> None:
+    """Copy the database as it stands to one file. The service may be running."""
+    from hullmark.store.backup import BackupFailed, back_up
+
+    with _opened(_settings()) as database:
+        try:
+            source = back_up(database, file)
+        except BackupFailed as reason:
+            _stop(str(reason))
+    typer.echo(f"Copied {source} to {file} ({file.stat().st_size:,} bytes).")
 
 
 @app.command()
@@ -183,37 +209,58 @@ def _settings(**options: Any) -> "Settings":
 
 
 @contextmanager
-def _migrated(settings: "Settings") -> Iterator["Database"]:
+def _opened(settings: "Settings") -> Iterator["Database"]:
     with _loading():
-        from hullmark.store import migrate as schema
         from hullmark.store.database import Database, StorageUnavailable
 
     with closing(Database(settings.url)) as database:
         try:
-            schema.migrate(database)
             yield database
         except StorageUnavailable as trouble:
-            _stop(f"Cannot use the database: {trouble}\nCheck HULLMARK_DATABASE_URL.")
+            _stop(f"Cannot use the database: {trouble}. Check HULLMARK_DATABASE_URL.")
+
+
+@contextmanager
+def _migrated(settings: "Settings") -> Iterator["Database"]:
+    with _loading():
+        from hullmark.store import migrate as schema
+        from hullmark.store.fitness import UnfitDatabase
+
+    with _opened(settings) as database:
+        try:
+            schema.migrate(database)
+        except UnfitDatabase as reason:
+            _stop(str(reason))
         except schema.NewerSchema as revision:
             _stop(
                 f"A newer Hullmark has migrated this database (revision {revision}). "
                 "Run that version, or restore a backup from before the upgrade."
             )
+        yield database
 
 
 @contextmanager
 def _supervised(
     database: "Database", count: int | None, settings: "Settings"
 ) -> Iterator["Supervisor"]:
-    from hullmark.jobs.supervisor import Supervisor, usable_cores
+    from hullmark.jobs.capacity import default_workers
+    from hullmark.jobs.supervisor import Supervisor
 
-    count = usable_cores() if count is None else count
+    for flag in ("host", "port", "workers"):  # Workers read their settings from the environment.
+        if (value := getattr(settings, flag)) is not None:
+            os.environ[f"HULLMARK_{flag.upper()}"] = str(value)
+    count = default_workers() if count is None else count
     supervisor = Supervisor(database, count, settings.drain_seconds)
     supervisor.start()
     try:
         yield supervisor
     finally:
         supervisor.stop()
+
+
+def _spare_folders(database: "Database") -> list[Path]:
+    beside_the_file = [Path(str(database.url.database)).parent] if database.is_sqlite else []
+    return [*beside_the_file, Path("/dev/shm")]
 
 
 def _stop(message: str) -> NoReturn:

@@ -26,7 +26,7 @@ def cap_memory(process):
 def capped(tmp_path_factory):
     """The default limits, in an API process with little memory and time to spare."""
     folder = tmp_path_factory.mktemp("capped")
-    with new_database("sqlite", folder) as url, Site(url, folder) as site:
+    with new_database("sqlite", folder) as url, Site(url, folder, warm_up=False) as site:
         server = site.serve(workers=0, max_parse_seconds=60, niceness=0)
         cap_memory(psutil.Process(server.popen.pid))
         yield server

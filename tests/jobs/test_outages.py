@@ -8,6 +8,7 @@ import pytest
 from hullmark.analyses.examples import BANKS
 from tests import cluster
 from tests.api.checks import problem
+from tests.conftest import SETTINGS
 from tests.harness import (
     COMMAND,
     Site,
@@ -33,7 +34,7 @@ def test_everything_recovers_unaided_when_the_database_comes_back(tmp_path):
     with (
         cluster.new_cluster() as postgres,
         new_database("postgres", tmp_path, postgres.url) as url,
-        Site(url, tmp_path, worker_timeout_seconds=2, niceness=0) as site,
+        Site(url, tmp_path, worker_timeout_seconds=2, **SETTINGS) as site,
     ):
         server = site.serve()
         client = server.new_client(site.new_key())
@@ -71,7 +72,7 @@ def test_a_full_disk_gives_a_clear_error_and_no_half_result_on_sqlite(tmp_path):
     prefix = small_disk_command(disk)
     if not shutil.which("unshare") or subprocess.run([*prefix, "true"]).returncode:
         pytest.skip("needs unshare and user namespaces, to mount a small disk")
-    with Site(f"sqlite:///{disk}/hullmark.db", tmp_path, [*prefix, *COMMAND], niceness=0) as site:
+    with Site(f"sqlite:///{disk}/hullmark.db", tmp_path, [*prefix, *COMMAND], **SETTINGS) as site:
         server = site.serve()
         client, seen_from_outside = server.client, Path(f"/proc/{server.popen.pid}/root{disk}")
         job = submit_slow(client)

@@ -8,11 +8,11 @@ from datetime import timedelta
 
 from dbos import DBOS
 
-from hullmark.jobs.queue import LANES, Queue
+from hullmark.jobs import stranded
+from hullmark.jobs.queue import LANES
 from hullmark.settings import Settings
 from hullmark.store import datasets, jobs, tasks, workers
 from hullmark.store.database import Database, StorageUnavailable, now, storage_errors
-from hullmark.store.tasks import Task
 
 log = logging.getLogger(__name__)
 
@@ -82,20 +82,10 @@ class Maintenance:
         for lane in LANES:
             DBOS.wake_queue(lane)
 
-    def _requeue_broken(self) -> None:
-        """A workflow fails only where DBOS's own bookkeeping does. Its task may still be undone."""
-        for workflow in DBOS.list_workflows(status="ERROR", load_output=False):
-            assert workflow.input is not None
-            job_id, part, _ = workflow.input["args"]
-            with self._database.write() as connection:
-                if job := jobs.find_active(connection, job_id):
-                    Queue(self._database).enqueue(connection, job, [Task(job_id, part)])
-            DBOS.delete_workflow(workflow.workflow_id)
-
     def _tidy(self) -> None:
-        self._requeue_broken()
+        stranded.requeue(self._database)
         while done := DBOS.list_workflows(
-            status="SUCCESS", limit=_PRUNE_BATCH, load_input=False, load_output=False
+            status=["SUCCESS", "ERROR"], limit=_PRUNE_BATCH, load_input=False, load_output=False
         ):
             DBOS.delete_workflows([workflow.workflow_id for workflow in done])
             if len(done) < _PRUNE_BATCH:

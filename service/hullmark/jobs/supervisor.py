@@ -1,14 +1,12 @@
 """Keep a number of worker processes running."""
 
 import logging
-import os
 import secrets
 import socket
 import subprocess
 import threading
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from hullmark.jobs.child import describe_exit, launch
 from hullmark.store import workers
@@ -18,6 +16,7 @@ log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_STARTS = 2.0
 _SECONDS_TO_HAND_BACK = 3.0
+_SHORT_LIFE_SECONDS = 60.0
 
 
 class Supervisor:
@@ -27,9 +26,15 @@ class Supervisor:
         self._stopping = threading.Event()
         self._lock = threading.RLock()
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._short_lives = [0] * count
         self._keepers = [
             threading.Thread(target=self._keep, args=(slot,), daemon=True) for slot in range(count)
         ]
+
+    @property
+    def failing(self) -> bool:
+        """Whether every worker has ended soon after its start, twice running."""
+        return min(self._short_lives, default=0) >= 2
 
     def start(self) -> None:
         for keeper in self._keepers:
@@ -62,6 +67,8 @@ class Supervisor:
                 self._bury(worker_id, process.wait())
             except OSError as error:
                 log.error("Cannot start a worker: %s", error.strerror)
+            short = time.monotonic() - started < _SHORT_LIFE_SECONDS
+            self._short_lives[slot] = self._short_lives[slot] + 1 if short else 0
             self._stopping.wait(started + _SECONDS_BETWEEN_STARTS - time.monotonic())
 
     def _bury(self, worker_id: str, exit_code: int) -> None:
@@ -70,12 +77,3 @@ class Supervisor:
             log.warning("Worker %s ended with %s", worker_id, describe_exit(exit_code))
         with suppress(StorageUnavailable), self._database.write() as connection:
             workers.forget(connection, worker_id)
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return max(1, min(cores or 1, round(int(quota) / int(period))))
-    return cores or 1

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pkgutil import resolve_name
 from queue import Empty, SimpleQueue
 
 if __name__ == "__main__":
@@ -18,7 +19,7 @@ from dbos import error as dbos_error
 
 from hullmark import logs
 from hullmark.jobs import queue
-from hullmark.jobs.child import Child, follow_parent
+from hullmark.jobs.child import Child, ChildDied, ChildFailed, follow_parent
 from hullmark.jobs.maintenance import Maintenance
 from hullmark.jobs.runner import Runner
 from hullmark.settings import Settings
@@ -29,6 +30,8 @@ from hullmark.store.tasks import Task
 log = logging.getLogger("hullmark.jobs.worker")
 
 _SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
+_WARM_MODULE = "hullmark.jobs.warm"
+_SECONDS_BEFORE_WARMING = 0.5
 # Messages and maintenance wake the lanes, so DBOS need hardly poll.
 _POLL_SECONDS = 10.0
 _PAUSE_AFTER_A_TASK, _PAUSE_AFTER_A_LOOK, _LONGEST_PAUSE = 0.008, 0.05, 0.5
@@ -49,6 +52,15 @@ class Lane:
             if self.name == queue.QUICK:
                 self.runner.solver.start()
         self._follow_up_in.put(_PAUSE_AFTER_A_TASK)
+
+    def warm(self, solver: Child) -> None:
+        """Change to this solver once it has loaded, so that no task waits for it meanwhile."""
+        with suppress(ChildDied, ChildFailed):
+            solver.call(resolve_name, f"{_WARM_MODULE}:__name__", watch=lambda _: None)
+            with self.busy:
+                solver, self.runner.solver = self.runner.solver, solver
+            self.look()
+        solver.stop()
 
     def look(self) -> None:
         if not self.busy.locked():
@@ -115,11 +127,24 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
         lane.look()
     gc.freeze()
     log.info("Worker %s is ready", worker_id)
+    if settings.warm_up:
+        threading.Thread(target=_warm_lanes, args=(niceness, stop), daemon=True).start()
     stop.wait()
     maintenance.drain()
     _drain(settings.drain_seconds)
     maintenance.stop()
     _hand_back(database, worker_id)
+
+
+def _warm_lanes(niceness: dict[str, int], stop: threading.Event) -> None:
+    """One after the other: if the kernel has to be compiled, the second finds it on disk."""
+    if stop.wait(_SECONDS_BEFORE_WARMING):
+        return
+    # Whenever the long solver starts again it loads the kernel first, before it gives way to other
+    # processes and before a death counts against a job. Small jobs should not wait for that.
+    for name, more in ((queue.QUICK, []), (queue.LONG, [_WARM_MODULE])):
+        _lanes[name].warm(Child(f"solver-{name}", _SOLVER_MODULES + more, niceness[name]))
+    log.info("Both lanes are warm")
 
 
 def _look(lane: str) -> None:
@@ -135,6 +160,7 @@ def _launch_dbos(database: Database, worker_id: str) -> None:
             "executor_id": worker_id,
             "system_database_url": database.url.render_as_string(hide_password=False),
             "system_database_engine": database.engine,
+            "dbos_system_schema": database.queue_schema,
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
             "use_listen_notify": False,

@@ -1,7 +1,13 @@
 """Compiles the kernel, once, and feeds it batches."""
 
+import os
+import shutil
+import tempfile
+import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -14,6 +20,9 @@ from hullmark.solver.programs import Answers, Programs, blank_answers
 SHORTLIST = 96
 WHOLE_UP_TO = 128
 _ROW_VECTORS = ("prices", "lengths", "values", "duals", "shrink", "column", "step")
+_CACHE_FILES = "kernel.*.nb[ic]"
+
+Kernel = Callable[[Batch, Found, Work], None]
 
 
 def solve(programs: Programs) -> Answers:
@@ -27,17 +36,60 @@ def solve(programs: Programs) -> Answers:
 
 
 @cache
-def warm_up() -> Callable[[Batch, Found, Work], None]:
+def warm_up() -> Kernel:
     """The compiled kernel, from Numba's cache on disk where it has one."""
     one = np.ones((1, 1))
     trivial = Programs(one, one[None], one, one, one, np.array([False]), np.array([-1]))
     signature = tuple(map(numba.typeof, next(_arguments(trivial, blank_answers(trivial)))))
-    compiled: Callable[[Batch, Found, Work], None]
+    for load in (_cached, _from_copy_of_cache):
+        with suppress(RuntimeError, OSError):  # The folder cannot be written to.
+            return load(signature)
+    return _compile(signature, cache=False)
+
+
+def _compile(signature: tuple[Any, ...], cache: bool) -> Kernel:
+    kernel: Kernel = numba.njit([signature], cache=cache, nogil=True, **OPTIONS)(solve_all)
+    return kernel
+
+
+def _cached(signature: tuple[Any, ...]) -> Kernel:
+    """Numba runs whatever its files hold, so a checksum beside them shows any damage."""
+    folder = Path(numba.njit(cache=True)(solve_all).stats.cache_path)
+    seal = folder / "kernel.crc32"
+    if seal.exists() and seal.read_bytes() != _checksum(folder):
+        _discard(folder)
     try:
-        compiled = numba.njit([signature], cache=True, nogil=True, **OPTIONS)(solve_all)
-    except (RuntimeError, OSError):  # No folder can be written to: compile for this process alone.
-        compiled = numba.njit([signature], nogil=True, **OPTIONS)(solve_all)
-    return compiled
+        kernel = _compile(signature, cache=True)
+    except Exception:  # Damaged before it was sealed. Unpickling can raise anything.
+        _discard(folder)
+        kernel = _compile(signature, cache=True)
+    with suppress(OSError):
+        if not seal.exists() or seal.read_bytes() != _checksum(folder):
+            draft = seal.with_suffix(f".{os.getpid()}")
+            draft.write_bytes(_checksum(folder))
+            draft.replace(seal)
+    return kernel
+
+
+def _from_copy_of_cache(signature: tuple[Any, ...]) -> Kernel:
+    """Numba will not even read a cache that it cannot write, as in a read-only container."""
+    original = numba.config.CACHE_DIR
+    with tempfile.TemporaryDirectory() as copy:
+        numba.config.CACHE_DIR = shutil.copytree(original, copy, dirs_exist_ok=True)
+        try:
+            return _cached(signature)
+        finally:
+            numba.config.CACHE_DIR = original
+
+
+def _checksum(folder: Path) -> bytes:
+    files = sorted(folder.glob(_CACHE_FILES))
+    return b"%08x" % zlib.crc32(b"".join(file.read_bytes() for file in files))
+
+
+def _discard(folder: Path) -> None:
+    for file in folder.glob(_CACHE_FILES):
+        file.unlink(missing_ok=True)
 
 
 def _arguments(programs: Programs, answers: Answers) -> Iterator[tuple[Batch, Found, Work]]:

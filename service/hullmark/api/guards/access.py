@@ -17,6 +17,7 @@ READS_ONLY = {"x-reads-only": True}
 """In the `openapi_extra` of a POST that changes nothing, this opens it to read-only keys."""
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+_PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip")
 # Browsers, Excel and Power BI ask for a password only when they see Basic offered.
 _CHALLENGE = {
     "WWW-Authenticate": 'Basic realm="Hullmark", charset="UTF-8", Bearer realm="Hullmark"'
@@ -25,9 +26,10 @@ _CHALLENGE = {
 
 async def screen(request: Request, service: TheService) -> None:
     """On every route: while there are no keys, answer only this machine's own programs."""
-    if not _is_local(request) and not await service.has_keys():
+    if (_is_forwarded(request) or not _is_local(request)) and not await service.has_keys():
         detail = (
-            "This service has no keys, so it answers only at localhost, and no other site's pages. "
+            "This service has no keys, so it answers only at localhost: not through a proxy or in "
+            "HTTP/1.0, and no other site's pages. "
             "To open it to others, run `hullmark keys create --workspace default`."
         )
         raise Problem(403, "local_only", detail)
@@ -81,6 +83,13 @@ def _secret(authorization: str) -> str:
         with suppress(ValueError):
             return base64.b64decode(credentials).partition(b":")[2].decode().strip()
     return credentials.strip() if scheme.lower() == "bearer" else ""
+
+
+def _is_forwarded(request: Request) -> bool:
+    """By default nginx adds no header and rewrites Host. Only its HTTP/1.0 gives it away."""
+    return request.scope["http_version"] == "1.0" or any(
+        name.startswith(_PROXY_HEADERS) for name in request.headers
+    )
 
 
 def _is_local(request: Request) -> bool:

@@ -1,0 +1,57 @@
+"""Open tasks that no workflow stands for, and that would therefore wait for ever.
+
+A workflow may have failed in DBOS's own bookkeeping, been left out of a restore, or been queued
+in the schema `dbos` by a build that kept every install's queue there.
+"""
+
+import logging
+
+import sqlalchemy as sa
+from dbos import DBOS
+
+from hullmark.jobs.queue import Queue
+from hullmark.store import jobs, tables
+from hullmark.store.database import Database, lock
+from hullmark.store.tasks import WHOLE, Task
+
+log = logging.getLogger(__name__)
+
+_tasks, _parts = tables.tasks, tables.tasks.alias("parts")
+_WAITS_FOR_PARTS = sa.exists().where(
+    _parts.c.job_id == _tasks.c.job_id, _parts.c.part != WHOLE, _parts.c.output.is_(None)
+)
+_DUE = (
+    sa.select(_tasks.c.job_id, _tasks.c.part)
+    .where(_tasks.c.output.is_(None), (_tasks.c.part != WHOLE) | ~_WAITS_FOR_PARTS)
+    .order_by(_tasks.c.job_id, _tasks.c.part)
+)
+
+
+def requeue(database: Database) -> None:
+    with database.read() as connection:
+        if not _stranded(connection):
+            return
+    queue = Queue(database)
+    with database.write() as connection:
+        lock(connection, "requeue")  # Another worker may have found the same.
+        stranded = _stranded(connection)
+        for task in stranded:
+            if job := jobs.find_active(connection, task.job_id):
+                queue.enqueue(connection, job, [task])
+    if stranded:
+        log.warning("Requeued %d task(s) that had no queue entry", len(stranded))
+
+
+def _stranded(connection: sa.Connection) -> list[Task]:
+    """A task falls due with its workflow, and is done before that ends. So look on both sides."""
+    due = set(_due(connection))
+    if not due:
+        return []
+    for workflow in DBOS.list_workflows(status=["ENQUEUED", "PENDING"], load_output=False):
+        if workflow.input:
+            due.discard(Task(*workflow.input["args"][:2]))
+    return [task for task in _due(connection) if task in due]
+
+
+def _due(connection: sa.Connection) -> list[Task]:
+    return [Task(*row) for row in connection.execute(_DUE)]
