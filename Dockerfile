@@ -1,4 +1,6 @@
-FROM python:3.12-slim AS build
+ARG BASE=python:3.12-slim
+
+FROM $BASE AS build
 WORKDIR /src
 COPY pyproject.toml requirements.lock README.md ./
 COPY alembic alembic
@@ -6,7 +8,7 @@ COPY service service
 RUN python -m venv /opt/hullmark
 RUN /opt/hullmark/bin/pip install --no-cache-dir -c requirements.lock .
 
-FROM python:3.12-slim
+FROM $BASE
 RUN useradd --uid 10001 --no-create-home hullmark && install -d -o hullmark /data /var/cache/hullmark
 COPY --from=build /opt/hullmark /opt/hullmark
 ENV PATH=/opt/hullmark/bin:$PATH \
@@ -20,6 +22,6 @@ RUN python -c "from hullmark.solver.bulk import warm_up; warm_up()"
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import http.client, os; c = http.client.HTTPConnection('127.0.0.1', int(os.getenv('HULLMARK_PORT', 8000))); c.request('GET', '/readyz'); exit(c.getresponse().status != 200)"]
+    CMD ["python", "-c", "import http.client, os; p = os.getenv('HULLMARK_PORT', ''); c = http.client.HTTPConnection('127.0.0.1', int(p) if p.isdigit() else 8000); c.request('GET', '/readyz'); exit(c.getresponse().status != 200)"]
 ENTRYPOINT ["hullmark"]
 CMD ["serve"]

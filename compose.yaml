@@ -4,7 +4,6 @@
 #   docker compose up -d --scale worker=2
 x-hullmark: &hullmark
   build: .
-  init: true
   restart: unless-stopped
   stop_grace_period: 15s
   environment:
