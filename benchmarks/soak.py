@@ -2,6 +2,11 @@
 
 SQLite runs one `serve` with two workers. Postgres, where HULLMARK_TEST_POSTGRES_URL is set, runs
 two API processes and two worker machines. Every result is held against an undisturbed run.
+
+The service cannot tell a kill from the kernel's answer to a job that needs too much memory, so by
+design it gives up on a task whose solver dies three times, or that is tried ten times. On busy
+cores a long task is slow enough for random kills to do that. So a kill that could be a task's last
+is held back, and the number of those is printed.
 """
 
 import json
@@ -18,6 +23,7 @@ import httpx
 import psutil
 
 from benchmarks.service import KINDS, data, new_site, show
+from hullmark.jobs.runner import MAX_CRASHES, MAX_TRIES
 from tests.harness import Server, job_request
 from tests.support import analyse, rows_of
 
@@ -53,6 +59,7 @@ class Fleet:
 
     def __init__(self, site, kind):
         self.site, self.kills, self.done = site, Counter(), threading.Event()
+        self.held_back = 0
         if kind == "sqlite":
             self.members = [site.serve(workers=2)]
         else:
@@ -73,12 +80,19 @@ class Fleet:
                 ],
             }
             role = chance.choice([role for role, found in victims.items() if found])
+            if self._could_be_the_last(role):
+                self.held_back += 1
+                continue
             victim = chance.choice(victims[role])
             with suppress(psutil.NoSuchProcess):
                 victim.kill()
                 self.kills[role] += 1
             if role == "whole command":
                 self.members[self.members.index(victim)] = self._restarted(victim)
+
+    def _could_be_the_last(self, role):
+        ((tries,),) = self.site.sql("SELECT max(tries) FROM tasks WHERE output IS NULL")
+        return (tries or 0) >= (MAX_CRASHES if role == "solver" else MAX_TRIES - 1)
 
     def _restarted(self, member):
         if not isinstance(member, Server):
@@ -122,8 +136,7 @@ def outcome(job, expected):
 
 
 def soak(kind, work):
-    # The clients and the restarts share the cores, and would starve solvers that give way to them.
-    with new_site(kind, niceness=0) as site, httpx.Client(timeout=60, trust_env=False) as client:
+    with new_site(kind) as site, httpx.Client(timeout=60, trust_env=False) as client:
         fleet = Fleet(site, kind)
         killer = threading.Thread(target=fleet.keep_killing)
         started = time.monotonic()
@@ -147,7 +160,7 @@ def soak(kind, work):
     outcomes["doubled"] = max(stored, int(endings)) - labels
     kills = ", ".join(f"{count} of a {role}" for role, count in sorted(fleet.kills.items()))
     print(f"Soak on {kind}: {len(work):,} jobs from {CLIENTS} clients in {seconds:.0f} s")
-    print(f"  kill -9: {kills}; {again} tasks were run again")
+    print(f"  kill -9: {kills}; {fleet.held_back} held back; {again} tasks were run again")
     measured = ", ".join(
         f"{outcomes[k]} {k}" for k in ("right", "lost", "doubled", "wrong", "failed")
     )
