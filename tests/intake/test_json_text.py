@@ -1,9 +1,12 @@
 import json
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hullmark.intake.json_text import Shape, measure
+from hullmark.errors import Refusal
+from hullmark.intake.json_text import Shape, measure, parse
+from hullmark.limits import Limits
 
 awkward_text = st.text('"\\[]{},a\né')
 documents = st.recursive(
@@ -32,3 +35,9 @@ def test_punctuation_inside_strings_is_not_counted(document):
 def test_strings_and_levels_carry_over_from_one_megabyte_to_the_next():
     document = [["[," * 700_000, [[1, "a" * 3_000_000]]], 2]
     assert measure(json.dumps(document).encode()) == shape_of(document)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"])
+def test_a_body_in_a_wide_encoding_is_named(encoding):
+    with pytest.raises(Refusal, match=f"in {encoding[:6].upper()},"):
+        parse('{"label": "بانک"}'.encode(encoding), Limits())

@@ -1,6 +1,6 @@
 """Parse a JSON body, after making sure from its punctuation alone that doing so is affordable."""
 
-from codecs import BOM_UTF8
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +27,7 @@ class Shape:
 
 def parse(body: bytes, limits: Limits) -> Any:
     """NaN and infinities get through, for validation to refuse by unit and variable."""
+    _refuse_wide_encodings(body)
     for shape in _shapes_so_far(body):
         _enforce(shape, limits)
     try:
@@ -39,6 +40,16 @@ def parse(body: bytes, limits: Limits) -> Any:
 def measure(text: bytes) -> Shape:
     """Count the brackets and commas that stand outside strings."""
     return [Shape(), *_shapes_so_far(text)][-1]
+
+
+def _refuse_wide_encodings(body: bytes) -> None:
+    if body.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) or 0 in body[:2]:
+        form = "UTF-32" if b"\0\0" in body[:4] else "UTF-16"
+        message = (
+            f"The body seems to be in {form}, and JSON must be in UTF-8. Save it so: "
+            "in Windows PowerShell, with Out-File -Encoding utf8."
+        )
+        raise Refusal([Fault("", message)], "invalid_json")
 
 
 def _enforce(shape: Shape, limits: Limits) -> None:
