@@ -72,7 +72,7 @@ def test_an_ambiguous_file_is_refused_until_the_parameter_is_given(sqlite_client
         ("delimiter=ab", "/query/delimiter"),
         ("delimiter=%22", "/query/delimiter"),
         ("encoding=nope", "/query/encoding"),
-        ("header_row=0", "/query/header_row"),
+        ("header_row=-1", "/query/header_row"),
         ("input=", "/query/input"),
         ("input=%20", "/query/input"),
         ("input=(I)", "/query/input"),

@@ -4,6 +4,8 @@ import csv
 import io
 import math
 import zipfile
+from typing import get_origin
+from urllib.parse import parse_qs
 
 import openpyxl
 import pytest
@@ -112,6 +114,32 @@ def refused(data, limits=None, **options):
     with pytest.raises(Refusal) as caught:
         read(data, limits, **options)
     return caught.value
+
+
+def asked(data, query, limits=None):
+    """Import with the parameters of a URL's query."""
+    given = parse_qs(query.replace("%", "%25"))
+    many = {n for n, f in ImportOptions.model_fields.items() if get_origin(f.annotation) is list}
+    options = {name: own if name in {*many, "sheet"} else own[-1] for name, own in given.items()}
+    data = data.encode() if isinstance(data, str) else data
+    return import_file(data, ImportOptions(**options), limits or Limits())
+
+
+def question(data, query, limits=None):
+    with pytest.raises(Refusal) as caught:
+        asked(data, query, limits)
+    return str(caught.value)
+
+
+def figures(imported):
+    """Each row's values, by its id or by its id and period."""
+    rows = zip(content(imported), imported.dataset.periods, strict=True)
+    return {(unit, period) if period else unit: values for (unit, *values), period in rows}
+
+
+def warned(imported, code):
+    [warning] = [warning for warning in imported.warnings if warning.code == code]
+    return warning
 
 
 def content(imported):

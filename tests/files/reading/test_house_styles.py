@@ -112,7 +112,7 @@ def test_a_year_below_each_heading(save):
 def test_a_heading_over_two_columns_needs_the_one_below(save, parts, corner):
     rows = [[corner[0], "x", "", "y", ""], [corner[1], *parts, *parts]]
     data = save(rows + [[unit, 1, x, 1, y] for unit, x, y in UNITS])
-    fault = refused(data).faults[0]
+    fault = refused(data, layout="rows").faults[0]
     assert fault.pointer == "/file/C2"
     assert f"'x {parts[0]}', 'x {parts[1]}'" in fault.message
     assert content(read(data, input=[f"x {parts[1]}"], output=[f"y {parts[1]}"])) == UNITS

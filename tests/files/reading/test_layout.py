@@ -193,13 +193,13 @@ def test_letter_case_and_a_full_stop_split_no_group_and_are_pointed_out_in_ids()
 @pytest.mark.parametrize(
     ("first", "second", "doubtful"),
     [
-        ("Q4 2020", "Q1 2021", True),
-        ("31/01/2024", "29/02/2024", True),
-        ("12/31/23", "1/31/24", True),
-        ("January", "February", True),
-        ("مهر ۱۴۰۲", "آبان ۱۴۰۲", True),
-        ("FY99", "FY00", True),
-        ("99/00", "00/01", True),
+        ("Q4 2020", "Q1 2021", False),
+        ("31/01/2024", "29/02/2024", False),
+        ("12/31/23", "1/31/24", False),
+        ("January", "February", False),
+        ("مهر ۱۴۰۲", "آبان ۱۴۰۲", False),
+        ("FY99", "FY00", False),
+        ("99/00", "00/01", False),
         ("2024.25", "2024.5", True),
         ("2024.09", "2024.1", True),
         ("2024.9", "2024.10", False),
@@ -247,7 +247,7 @@ def test_a_closing_block_of_statistics():
 
 
 def test_a_total_labelled_in_another_column():
-    assert read("no,name,x,y\n1,A,1,2\n2,B,3,4\n3,Total,4,6").dataset.ids == ["1", "2"]
+    assert read("no,name,x,y\n1,A,1,2\n2,B,3,4\n3,Total,4,6", unit="no").dataset.ids == ["1", "2"]
     assert (
         content(read("id,t,x,y\nA,1,1,2\nA,2,3,4\nA,Total,4,6\nB,1,5,5", period="t"))[2][0] == "B"
     )

@@ -4,10 +4,16 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Annotated
 
+import orjson
+from anyio import to_thread
 from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import BaseModel, Field
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from hullmark.analyses.dataset import Unit, Variable
+from hullmark.analyses.results import Notice
+from hullmark.api.answers import _unit as unit_of
 from hullmark.api.answers import json_response
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem
@@ -15,6 +21,7 @@ from hullmark.api.openapi import with_location
 from hullmark.api.schemas import DatasetSummary
 from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal, pointer, refuse
+from hullmark.files.reading.importer import PREVIEW_ROWS
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.sources.formats import is_workbook
 from hullmark.files.reading.summary import Reading
@@ -39,6 +46,21 @@ _FILE_BODY = {
 
 class ImportedDataset(DatasetSummary):
     reading: Reading
+
+
+class ImportPreview(BaseModel):
+    name: str | None
+    unit_count: int
+    sha256: str
+    variables: list[Variable]
+    periods: list[str] = Field(description="In their order.")
+    units: list[Unit] = Field(description=f"The first {PREVIEW_ROWS}.")
+    warnings: list[Notice]
+    reading: Reading
+
+
+class ImportQuery(ImportOptions):
+    preview: bool = Field(False, description="Show the reading, and store nothing.")
 
 
 @dataclass(frozen=True)
@@ -77,21 +99,38 @@ async def _upload(request: Request) -> Upload:
     tags=["datasets"],
     status_code=201,
     response_model=ImportedDataset,
-    responses={201: with_location("Stored.")},
+    responses={
+        200: {"model": ImportPreview, "description": "With `preview=true`. Nothing is stored."},
+        201: with_location("Stored."),
+    },
     openapi_extra={"requestBody": _FILE_BODY},
 )
 async def import_dataset(
     workspace: Workspace,
-    options: Annotated[ImportOptions, Query()],
+    options: Annotated[ImportQuery, Query()],
     upload: Annotated[Upload, Depends(_upload)],
     service: TheService,
 ) -> Response:
-    """Store a CSV, TSV, xlsx, xls or ods file as a dataset. `reading` says how it was read."""
-    named = options.model_copy(update={"name": options.name or upload.name})
-    packed, reading = await read_file(service, upload.content, named)
+    """Store a text table, workbook, Parquet or JSON file as a dataset. `reading` says how."""
+    given = options.model_dump(exclude={"preview"}) | {"name": options.name or upload.name}
+    packed, reading = await read_file(service, upload.content, ImportOptions(**given))
+    if options.preview:
+        return json_response(await to_thread.run_sync(_preview, packed, reading))
     stored = await service.write(datasets.add, workspace, packed)
     location = {"Location": service.path(f"/v1/datasets/{stored.id}")}
     return json_response({**vars(stored), "reading": reading}, 201, location)
+
+
+def _preview(packed: PackedDataset, reading: Reading) -> dict[str, object]:
+    dataset = datasets.unpack(packed)
+    units = [unit_of(dataset, row) for row in range(min(len(dataset), PREVIEW_ROWS))]
+    return {
+        **{name: getattr(packed, name) for name in ("name", "unit_count", "sha256", "warnings")},
+        "variables": dataset.variables,
+        "periods": [period for period in dataset.period_order if period],
+        "units": orjson.loads(orjson.dumps(units)),  # It writes a missing value as null.
+        "reading": reading,
+    }
 
 
 async def read_file(

@@ -1,1 +1,5 @@
-"""From the bytes of a file to a dataset."""
+"""Reads a file as a dataset. `importer` runs the stages, in this order:
+
+`sources` (bytes to grids), `region` (where the table is), `header`, `tidy` (one table, with a row
+for each unit and period), `values` (roles, keys and figures).
+"""

@@ -1,6 +1,7 @@
 """A sheet of cells, addressed as a spreadsheet shows them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from typing import Literal
 
@@ -10,7 +11,7 @@ from hullmark.limits import Limits
 
 # An empty cell is "".
 Cell = str | float | bool | date | time | timedelta
-Format = Literal["csv", "xlsx", "xlsb", "xls", "ods"]
+Format = Literal["csv", "xlsx", "xlsb", "xls", "ods", "parquet", "json", "html", "xml"]
 
 FILE = "/file"
 # Room for what is not data: titles, the header and notes; the unit, period and group.
@@ -35,6 +36,13 @@ class Grid:
     """How many fields each row had in a delimited file."""
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     """Cells merged downwards: the column, and the first and last row numbers."""
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    """Both by their numbers in the sheet, from 1."""
+    quotes_sparingly: bool = False
+    """It is delimited text that puts no plain number in quotation marks."""
+    upright: "Grid | None" = None
+    """If this grid's rows are the sheet's columns, the grid that it was turned from."""
     warnings: list[Notice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -47,10 +55,43 @@ class Grid:
                 row.extend([""] * (width - len(row)))
 
     def letter(self, column: int) -> str:
-        return column_letter(self.left + column)
+        """What the sheet calls a column of this grid."""
+        return (
+            str(self.upright.numbers[column]) if self.upright else column_letter(self.left + column)
+        )
+
+    def line(self, row: int) -> str:
+        """What the sheet calls a row of this grid."""
+        number = self.numbers[row]
+        return f"column {column_letter(number - 1)}" if self.upright else f"row {number}"
+
+    def position(self, row: int, column: int) -> tuple[int, int]:
+        """The numbers of a cell's row and column in the sheet."""
+        if self.upright:
+            return self.upright.numbers[column], self.numbers[row]
+        return self.numbers[row], self.left + column + 1
 
     def cell(self, row: int, column: int) -> str:
-        return f"{self.letter(column)}{self.numbers[row]}"
+        down, across = self.position(row, column)
+        return f"{column_letter(across - 1)}{down}"
+
+    def size(self) -> int:
+        return len(self.rows) * len(self.rows[0]) if self.rows else 0
+
+    def part(self, rows: Sequence[int]) -> "Grid":
+        counts = self.field_counts and [self.field_counts[row] for row in rows]
+        cells, numbers = [self.rows[row] for row in rows], [self.numbers[row] for row in rows]
+        return replace(self, rows=cells, numbers=numbers, field_counts=counts)
+
+    def turned(self, start: int) -> "Grid":
+        """The rows from `start` on, as columns."""
+        upright = self.part(range(start, len(self.rows)))
+        columns = enumerate(zip(*upright.rows, strict=True), self.left + 1)
+        filled = {number: list(cells) for number, cells in columns if not all(map(is_blank, cells))}
+        rows, numbers = list(filled.values()), list(filled)
+        return replace(
+            self, rows=rows, numbers=numbers, field_counts=None, merged=[], upright=upright
+        )
 
     def fault(self, row: int, column: int, trouble: str) -> Fault:
         """`trouble` completes the sentence "Cell B7 …"."""
@@ -75,6 +116,10 @@ def damaged() -> Refusal:
         "The file is damaged, cut short, or not a spreadsheet. Save it again as xlsx or CSV. "
         "With curl, send it with --data-binary, since --data alters files."
     )
+
+
+def locked() -> Refusal:
+    return unreadable("The file is protected by a password. Save a copy without one.")
 
 
 def column_letter(index: int) -> str:

@@ -2,61 +2,33 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 
 from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset, faults
 from hullmark.analyses.results import Notice
-from hullmark.analyses.schema import listing
+from hullmark.analyses.schema import listing, suggestion
 from hullmark.errors import Fault, refuse
-from hullmark.files.reading.grid import FILE, MARGIN_ROWS, Grid, is_blank, unreadable
-from hullmark.files.reading.header import Header, find_header
-from hullmark.files.reading.keys import fill_merged, key_faults, read_keys
-from hullmark.files.reading.layout import Layout, lay_out
-from hullmark.files.reading.numbers import MISSING, TEXT, is_number
+from hullmark.files.reading.grid import FILE, parameter_fault
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.rows import overlong_rows, rows_without_units, uneven_row_warnings
+from hullmark.files.reading.region.choosing import find_regions, sheet_warnings
+from hullmark.files.reading.region.orientation import Region
 from hullmark.files.reading.sources.formats import grids
-from hullmark.files.reading.summary import (
-    FileColumn,
-    Preview,
-    PreviewColumn,
-    Reading,
-    SkippedRow,
-    SkipReason,
-    Source,
-    UsedColumn,
-)
-from hullmark.files.reading.superscripts import typed_number_warnings
-from hullmark.files.reading.text import brief
-from hullmark.files.reading.totals import find_totals
-from hullmark.files.reading.values import (
-    Column,
-    NumberReader,
-    Numbers,
-    currency_warnings,
-    decimal_warnings,
-)
+from hullmark.files.reading.summary import Preview, PreviewColumn, Reading
+from hullmark.files.reading.text import brief, folded
+from hullmark.files.reading.tidy.layouts import tidy_table
+from hullmark.files.reading.tidy.table import Table, row_listing
+from hullmark.files.reading.values import doubts
+from hullmark.files.reading.values.account import LISTED_ROWS, reading_of, skip_warnings, source_of
+from hullmark.files.reading.values.figures import Column, NumberReader, Numbers
+from hullmark.files.reading.values.keys import key_faults, key_text, read_keys
+from hullmark.files.reading.values.roles import Roles, assign_roles
+from hullmark.files.reading.values.totals import find_totals
 from hullmark.limits import Limits
 
 PREVIEW_ROWS = 8
-_JUDGED_ROWS = 200
-_LISTED_ROWS = 1000
-_SKIP_WARNINGS: dict[SkipReason, tuple[str, str]] = {
-    "total": (
-        "total_row_skipped",
-        "Left out as totals or averages: {}. If they are units, import again with totals=keep.",
-    ),
-    "note": ("note_row_skipped", "Left out as notes, since they have no values: {}."),
-    "measurement_units": ("units_row_skipped", "Left out as units of measurement: {}."),
-    "column_numbers": ("column_numbers_skipped", "Left out as the columns' numbers: {}."),
-    "repeated_header": (
-        "repeated_header_skipped",
-        "The header is repeated in {}. The rows below it were read as part of the same table.",
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -68,123 +40,139 @@ class Imported:
 
 def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported:
     """Raises a `Refusal` whose faults name the cell, and the parameter if one settles it."""
-    grid, header = _find_table(data, options, limits)
-    layout = lay_out(grid, header, options)
-    limits.enforce("max_variables", len(layout.variables), "variables", FILE)
-    fill_merged(grid, layout, header.row)
-    skipped = rows_without_units(grid, header, layout)
-    rows = _remaining(grid, header, skipped)
-    refuse(overlong_rows(grid, header, rows), "invalid_file")
-    columns = [Column(grid, rows, heading.column) for heading in layout.variables]
-    totals = find_totals(grid, layout, rows, columns)
-    if totals.certain and options.totals == "skip":
-        skipped |= dict.fromkeys(totals.certain, "total")
-        rows = _remaining(grid, header, skipped)
-        columns = [Column(grid, rows, heading.column) for heading in layout.variables]
-    limits.enforce("max_rows", len(rows), "rows", FILE)
-    limits.enforce("max_cells", len(rows) * len(columns), "cells", FILE)
+    regions = _regions(data, options, limits)
+    table = tidy_table(regions, options, limits)
+    roles = assign_roles(table, options)
+    limits.enforce("max_variables", len(roles.variables), "variables", FILE)
+    refuse(table.log.faults, "invalid_file")
+    table, columns = _units_alone(table, roles, options)
+    limits.enforce("max_rows", len(table.rows), "rows", FILE)
+    limits.enforce("max_cells", len(table.rows) * len(columns), "cells", FILE)
 
-    variables = list(layout.variables.values())
-    reader = NumberReader(grid, columns, [heading.column for heading in layout.spare], options)
-    numbers = [reader.read(column, v.name) for column, v in zip(columns, variables, strict=True)]
-    keys = read_keys(grid, layout, rows)
-    _refuse_faults(columns, numbers, key_faults(grid, layout, rows, keys))
-    values = np.column_stack([column.values for column in numbers])
-    dataset = Dataset(options.name, variables, keys.ids, keys.periods, keys.groups, values)
-    refuse(faults(dataset), "invalid_file")
+    variables = list(roles.variables.values())
+    names = [variable.name for variable in variables]
+    reader = NumberReader(table, columns, [heading.column for heading in roles.spare], options)
+    numbers = list(map(reader.read, columns, names))
+    keys = read_keys(table, roles)
+    _refuse_faults(columns, numbers, key_faults(table, roles, keys))
+    dataset = Dataset(
+        options.name,
+        variables,
+        keys.ids,
+        keys.periods,
+        keys.groups,
+        np.column_stack([column.values for column in numbers]),
+        stated_periods=[key_text(period, "period") for period in options.periods] or None,
+        attributes=keys.attributes,
+    )
+    refuse(map(_in_the_query, faults(dataset)), "invalid_file")
 
-    kept_totals = sorted({*totals.certain, *totals.doubtful} - skipped.keys())
     warnings = [
-        *grid.warnings,
-        *_sheet_warnings(grid, options),
-        *layout.warnings,
-        *_figures_above_warnings(grid, header),
-        *_skip_warnings(grid, skipped),
-        *_kept_total_warnings(grid, kept_totals, dict(zip(rows, keys.ids, strict=True))),
-        *uneven_row_warnings(grid, rows),
-        *keys.warnings,
+        *sheet_warnings(regions, options),
+        *_layout_warnings(table, dataset),
+        *skip_warnings(table),
+        *table.log.warnings,
         *reader.warnings(),
-        *typed_number_warnings(grid, columns),
-        *decimal_warnings({v.name: n.decimal for v, n in zip(variables, numbers, strict=True)}),
-        *chain.from_iterable(map(currency_warnings, columns, (v.name for v in variables))),
+        *doubts.hidden_warnings(table, columns, (region.grid for region in regions)),
+        *doubts.typed_number_warnings(columns),
+        *doubts.dash_warnings(columns),
+        *doubts.decimal_warnings({name: n.decimal for name, n in zip(names, numbers, strict=True)}),
+        *chain.from_iterable(map(doubts.currency_warnings, columns, names)),
     ]
-    return Imported(dataset, _reading(grid, header, layout, skipped, numbers), warnings)
+    distinct = {(warning.code, warning.message): warning for warning in warnings}
+    return Imported(dataset, reading_of(table, regions, roles, numbers), list(distinct.values()))
 
 
 def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
-    """The header and first rows. Needs no roles, and refuses only a file that cannot be opened."""
-    grid, header = _find_table(data, options, limits)
-    below = range(header.row + 1, len(grid.rows))
+    """The top of the tidy table. Needs no roles, and finds no fault with a cell."""
+    regions = _regions(data, options, limits)
+    table = tidy_table(regions, options, limits)
     columns = [
         PreviewColumn(
-            column=grid.letter(heading.column),
+            column=table.letter(heading),
             header=heading.text,
             name=heading.name,
             role=heading.role,
-            numeric=_is_numeric(Column(grid, below[:_JUDGED_ROWS], heading.column)),
+            numeric=table.holds_numbers(heading),
         )
-        for heading in header.headings
+        for heading in table.headings
     ]
     return Preview(
-        **_source(grid, header).model_dump(),
+        **source_of(table).model_dump(),
         columns=columns,
-        rows=[
-            [brief(grid.rows[r][h.column]) for h in header.headings] for r in below[:PREVIEW_ROWS]
-        ],
-        row_count=len(below),
-        warnings=[*grid.warnings, *_sheet_warnings(grid, options)],
+        rows=[[brief(row[h.column]) for h in table.headings] for row in table.rows[:PREVIEW_ROWS]],
+        row_count=len(table.rows),
+        warnings=[*table.log.warnings, *sheet_warnings(regions, options)],
     )
 
 
-def _find_table(data: bytes, options: ImportOptions, limits: Limits) -> tuple[Grid, Header]:
-    """The first sheet that has the named columns; failing that, the one that comes closest."""
-    best: tuple[tuple[int, bool], Grid, Header] | None = None
-    wanted = len(set(options.named_columns()))
+def _regions(data: bytes, options: ImportOptions, limits: Limits) -> list[Region]:
     with closing(grids(data, options, limits)) as sheets:
-        for grid in sheets:
-            searching = options.sheet is None and len(grid.sheets) > 1
-            if not grid.rows or (searching and options.header_row not in (None, *grid.numbers)):
-                continue
-            header = find_header(grid, options)
-            top = range(header.row + 1, len(grid.rows))[:PREVIEW_ROWS]
-            tabular = len(header.headings) > 1 and any(
-                _is_numeric(Column(grid, top, heading.column)) for heading in header.headings
-            )
-            merit = (header.matches if tabular else 0, tabular)
-            if best is None or merit > best[0]:
-                best = (merit, grid, header)
-            if tabular and header.matches >= max(1, wanted):
-                break
-    if best is None:
-        raise unreadable(
-            "The file is empty, or the chosen sheet or header row is. Send a table with a header "
-            "and a row for each unit, as the request's body or as the form field 'file'."
+        return find_regions(sheets, options, limits)
+
+
+def _units_alone(table: Table, roles: Roles, options: ImportOptions) -> tuple[Table, list[Column]]:
+    """The table without its totals and the units to skip, and its variables' columns."""
+    _require_rows(table)
+    columns = [Column(table, heading.column, options) for heading in roles.variables]
+    totals = find_totals(table, roles, columns)
+    unit = roles.keys.get("unit", table.headings[0])
+    skipped = _rows_to_skip(table, roles, options.skip_unit)
+    dropped = set(totals.certain if options.totals == "skip" else []) - skipped
+    if kept := sorted({*totals.certain, *totals.doubtful} - dropped - skipped):
+        ids = list(dict.fromkeys(key_text(table.rows[row][unit.column], "unit") for row in kept))
+        advice = "&".join(f"skip_unit={brief(name, 200)}" for name in ids[:5])
+        table.log.warn(
+            "possible_total_row",
+            "Kept as units, though they look like totals: "
+            f"{row_listing(table.locate(row, unit.column) for row in kept)}. "
+            f"If they are totals, import again with {advice}.",
+            units=ids[:LISTED_ROWS],
         )
-    return best[1:]
+    if not dropped and not skipped:
+        return table, columns
+    table = table.without(
+        {**dict.fromkeys(dropped, "total"), **dict.fromkeys(skipped, "skip_unit")}, unit
+    )
+    _require_rows(table)
+    return table, [Column(table, heading.column, options) for heading in roles.variables]
 
 
-def _is_numeric(column: Column) -> bool:
-    words = column.forms.count(TEXT)
-    return len(column.forms) - column.forms.count(MISSING) - words >= max(1, words)
+def _rows_to_skip(table: Table, roles: Roles, names: list[str]) -> set[int]:
+    """Letter case matters only where it tells two units apart."""
+    if not names:
+        return set()
+    cells = (
+        table.cells(roles.keys["unit"]) if "unit" in roles.keys else range(1, len(table.rows) + 1)
+    )
+    ids = [key_text(cell, "unit") for cell in cells]
+    known = set(ids)
+    loose: dict[str, set[str]] = {}
+    for unit in known:
+        loose.setdefault(folded(unit), set()).add(unit)
+    wanted = [key_text(name, "unit") for name in names]
+    refuse(
+        parameter_fault("skip_unit", f"No unit is named '{name}'. {suggestion(name, ids[:500])}")
+        for name in wanted
+        if folded(name) not in loose
+    )
+    chosen = {u for name in wanted for u in ({name} if name in known else loose[folded(name)])}
+    return {row for row, unit in enumerate(ids) if unit in chosen}
 
 
-def _remaining(grid: Grid, header: Header, skipped: dict[int, SkipReason]) -> list[int]:
-    rows = [row for row in range(header.row + 1, len(grid.rows)) if row not in skipped]
-    if not rows:
-        message = (
-            f"No unit is below the header in row {grid.numbers[header.row]}. Add a row for each."
-        )
+def _require_rows(table: Table) -> None:
+    if not table.rows:
+        message = f"No unit is below the header in row {table.header_row}. Add a row for each."
         refuse([Fault(FILE, message)], "invalid_file")
-    return rows
 
 
 def _refuse_faults(columns: list[Column], numbers: list[Numbers], keys: Iterator[Fault]) -> None:
-    doubts = [doubt for column in numbers for doubt in column.doubts]
+    questions = [doubt for column in numbers for doubt in column.doubts]
     unreadable_cells = (fault for column in numbers for fault in column.faults)
     extreme = chain.from_iterable(map(_extreme_values, columns, numbers))
     refuse(
-        chain(doubts, unreadable_cells, extreme, keys),
-        "ambiguous_file" if doubts else "invalid_file",
+        chain(questions, unreadable_cells, extreme, keys),
+        "ambiguous_file" if questions else "invalid_file",
     )
 
 
@@ -195,91 +183,16 @@ def _extreme_values(column: Column, numbers: Numbers) -> Iterator[Fault]:
         yield column.fault(place, f"which is too large or too small to compute with. {remedy}")
 
 
-def _row_text(grid: Grid, row: int) -> str:
-    return brief(", ".join([brief(cell) for cell in grid.rows[row] if not is_blank(cell)][:10]))
-
-
-def _row_listing(grid: Grid, rows: list[int]) -> str:
-    return listing(f"row {grid.numbers[row]} ({_row_text(grid, row)})" for row in rows)
-
-
-def _sheet_warnings(grid: Grid, options: ImportOptions) -> Iterator[Notice]:
-    if options.sheet is None and len(grid.sheets) > 1:
-        others = listing(f"'{name}'" for name in grid.sheets if name != grid.sheet)
-        message = f"Sheet '{grid.sheet}' was read, and not {others}. Choose another with sheet=."
-        yield Notice(code="other_sheets", message=message)
-
-
-def _figures_above_warnings(grid: Grid, header: Header) -> Iterator[Notice]:
-    above = range(header.row)[-MARGIN_ROWS:]
-    if rows := [row for row in above if sum(map(is_number, grid.rows[row])) > 1]:
-        message = (
-            f"Left out, though they hold figures, since the header is below them: "
-            f"{_row_listing(grid, rows)}. To read another table, give header_row=."
-        )
-        yield Notice(code="figures_above_header", message=message)
-
-
-def _skip_warnings(grid: Grid, skipped: dict[int, SkipReason]) -> Iterator[Notice]:
-    for reason, (code, message) in _SKIP_WARNINGS.items():
-        if rows := sorted(row for row in skipped if skipped[row] == reason):
-            yield Notice(code=code, message=message.format(_row_listing(grid, rows)))
-
-
-def _kept_total_warnings(grid: Grid, rows: list[int], ids: dict[int, str]) -> Iterator[Notice]:
-    if rows:
-        message = (
-            f"Kept as units, though they look like totals: {_row_listing(grid, rows)}. "
-            "If they are totals, delete them and import again."
-        )
-        units = list(dict.fromkeys(ids[row] for row in rows))[:_LISTED_ROWS]
-        yield Notice(code="possible_total_row", message=message, units=units)
-
-
-def _source(grid: Grid, header: Header) -> Source:
-    return Source(
-        format=grid.format,
-        encoding=grid.encoding,
-        delimiter=grid.delimiter,
-        sheet=grid.sheet,
-        sheets=grid.sheets,
-        header_row=grid.numbers[header.row],
+def _in_the_query(fault: Fault) -> Fault:
+    return (
+        replace(fault, pointer="/query/periods") if fault.pointer.startswith("/periods") else fault
     )
 
 
-def _reading(
-    grid: Grid,
-    header: Header,
-    layout: Layout,
-    skipped: dict[int, SkipReason],
-    numbers: list[Numbers],
-) -> Reading:
-    used = [
-        UsedColumn(column=grid.letter(h.column), header=h.text, used_as=use, name=h.name)
-        for use, h in layout.keys.items()
-    ]
-    used += [
-        UsedColumn(
-            column=grid.letter(heading.column),
-            header=heading.text,
-            used_as=variable.role,
-            name=variable.name,
-            decimal=column.decimal,
-            missing=int(np.isnan(column.values).sum()),
-        )
-        for (heading, variable), column in zip(layout.variables.items(), numbers, strict=True)
-    ]
-    marks = {column.decimal for column in numbers} - {None}
-    return Reading(
-        **_source(grid, header).model_dump(),
-        decimal=marks.pop() if len(marks) == 1 else None,
-        columns=sorted(used, key=lambda column: (len(column.column), column.column)),
-        skipped_columns=[
-            FileColumn(column=grid.letter(h.column), header=h.text) for h in layout.spare
-        ],
-        skipped_rows=[
-            SkippedRow(row=grid.numbers[row], reason=skipped[row], text=_row_text(grid, row))
-            for row in sorted(skipped)[:_LISTED_ROWS]
-        ],
-        empty_rows=grid.numbers[-1] - grid.numbers[header.row] - (len(grid.rows) - 1 - header.row),
-    )
+def _layout_warnings(table: Table, dataset: Dataset) -> Iterator[Notice]:
+    if table.layout == "columns":
+        units = listing((f"'{unit}'" for unit in dict.fromkeys(dataset.ids)), 20)
+        message = f"The units run across the columns: {units}. Leave out any other with skip_unit=."
+        yield Notice(code="layout_inferred", message=message)
+    if dataset.period_doubt:
+        yield Notice(code="period_order", message=dataset.period_doubt)

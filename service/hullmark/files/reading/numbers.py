@@ -108,14 +108,26 @@ def forms_of(plain: Sequence[str]) -> list[Form]:
     return list(map(_form, "\0".join(plain).translate(_SHAPE).split("\0"))) if plain else []
 
 
+def without_currency(text: str) -> str:
+    return _CURRENCY.sub("", text)
+
+
 def form_of(cell: Cell) -> Form:
     if isinstance(cell, str):
-        return forms_of(plain_texts([cell]))[0]
+        short = len(cell) <= _LONGEST_NUMBER and "\0" not in cell and cell.isascii()
+        return _form(cell.translate(_SHAPE)) if short else forms_of(plain_texts([cell]))[0]
     return _form("1") if type(cell) in (int, float) else TEXT
 
 
 def is_number(cell: Cell) -> bool:
     return form_of(cell).digits is not None
+
+
+def are_numbers(cells: Sequence[Cell]) -> bool:
+    """Whether a column has numbers, and no more words than numbers."""
+    forms = [form_of(cell) for cell in cells if cell != ""]
+    words = forms.count(TEXT)
+    return len(forms) - forms.count(MISSING) - words >= max(1, words)
 
 
 def year_of(cell: Cell) -> int | None:

@@ -9,9 +9,17 @@ from hullmark.analyses.results import Notice
 from hullmark.files.reading.grid import Format
 from hullmark.files.reading.options import DecimalMark
 
-Use = Role | Literal["unit", "period", "group"]
+Use = Role | Literal["unit", "period", "group", "attribute"]
+Layout = Literal["rows", "columns", "long", "periods_across"]
 SkipReason = Literal[
-    "above_header", "measurement_units", "column_numbers", "repeated_header", "note", "total"
+    "above_header",
+    "measurement_units",
+    "column_numbers",
+    "repeated_header",
+    "note",
+    "total",
+    "where",
+    "skip_unit",
 ]
 
 
@@ -21,11 +29,12 @@ class Source(BaseModel):
     delimiter: str | None
     sheet: str | None
     sheets: list[str] = Field(description="All the workbook's sheets.")
-    header_row: int
+    header_row: int = Field(description="The header's last row; 0 if there is none.")
+    layout: Layout = "rows"
 
 
 class FileColumn(BaseModel):
-    column: str = Field(description="Its letter in a spreadsheet.")
+    column: str = Field(description="Its letter in a spreadsheet; with units across, its row.")
     header: str
 
 
@@ -39,9 +48,10 @@ class UsedColumn(FileColumn):
 
 
 class SkippedRow(BaseModel):
-    row: int
+    row: int = Field(description="With units across, the number of a column.")
     reason: SkipReason
     text: str = Field(description="How the row begins.")
+    sheet: str | None = None
 
 
 class Reading(Source):

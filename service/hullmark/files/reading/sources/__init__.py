@@ -1,1 +1,1 @@
-"""The cells of a file, whatever its format, read within the size limits."""
+"""Stage 1: from the bytes of a file to grids of cells."""

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from hullmark.files.reading.grid import FILE, damaged, over_limit
+from hullmark.files.reading.grid import FILE, damaged, locked, over_limit
 from hullmark.limits import Limits
 
 Attributes = dict[str, str]
@@ -35,6 +35,8 @@ def open_archive(data: bytes, limits: Limits) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _ZIP_ERRORS:
         raise damaged() from None
+    if any(member.flag_bits & 1 for member in archive.infolist()):
+        raise locked()
     limits.enforce("max_unpacked_bytes", unpacked_size(archive), "bytes, once unpacked,", FILE)
     room = limits.max_unpacked_bytes
     for member in archive.infolist():

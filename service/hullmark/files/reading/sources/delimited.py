@@ -9,7 +9,6 @@ from contextlib import suppress
 from itertools import islice
 from typing import cast
 
-from hullmark.analyses.results import Notice
 from hullmark.errors import Refusal
 from hullmark.files.excel_limits import SHEET_COLUMNS, SHEET_ROWS
 from hullmark.files.reading.grid import (
@@ -25,12 +24,13 @@ from hullmark.files.reading.grid import (
 )
 from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.sources.encoding import UndecodableError, detect
+from hullmark.files.reading.sources.encoding import UndecodableError, detect, inference_warnings
 from hullmark.limits import Limits
 
 # The comma comes last, because it also occurs inside the numbers of files that use the others.
 _DELIMITERS = "\t;؛|،,"
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
+_QUOTED_NUMBER = re.compile(r'(?:^|,)"\d+"(?=,|\r?$)', re.MULTILINE)
 _LONGEST_ROW = 1 << 20
 _SAMPLED_ROWS = 200
 
@@ -41,7 +41,7 @@ def read(data: bytes, options: ImportOptions, limits: Limits) -> Grid:
     except UndecodableError as error:
         cell = _last_cell(error.before, options.delimiter or _delimiter(data, "latin-1"), limits)
         raise Refusal([cell_fault(cell, error.trouble)], "ambiguous_file") from None
-    delimiter = options.delimiter or _delimiter(data, encoding)
+    delimiter = options.delimiter or _delimiter(data, encoding, options.header_row == 0)
     rows, numbers, counts, width, room = [], [], [], 0, cell_room(limits)
     for number, record in _records(data, encoding, delimiter, limits):
         if row := trimmed(cast(list[Cell], record)):
@@ -53,12 +53,10 @@ def read(data: bytes, options: ImportOptions, limits: Limits) -> Grid:
             if width * len(rows) > room:
                 enforce_span(width * len(rows), f"{column_letter(width - 1)}{number}", limits)
     grid = Grid("csv", rows, numbers, encoding=encoding, delimiter=delimiter, field_counts=counts)
-    if sample is not None and sample.strip():
-        message = (
-            f"The file does not say its encoding. It was read as {encoding}, in which it has "
-            f"'{sample}'. If that is garbled, import it again with encoding=."
-        )
-        grid.warnings.append(Notice(code="encoding_inferred", message=message))
+    grid.quotes_sparingly = not _QUOTED_NUMBER.search(
+        data[:_LONGEST_ROW].decode(encoding, "ignore")
+    )
+    grid.warnings += inference_warnings(encoding, sample)
     return grid
 
 
@@ -83,7 +81,7 @@ def _records(
             if length > _LONGEST_ROW:
                 raise csv.Error
             if index or not _SEP_LINE.fullmatch(line):
-                yield line
+                yield line.replace("\t", " ").strip(" \r\n") + "\n" if delimiter == " " else line
 
     most_rows = max(SHEET_ROWS, 2 * limits.max_rows)
     reader = csv.reader(guarded_lines(), delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -103,14 +101,14 @@ def _records(
         ) from None
 
 
-def _delimiter(data: bytes, encoding: str) -> str:
+def _delimiter(data: bytes, encoding: str, headless: bool = False) -> str:
     """The one that a `sep=` line declares, else the one that gives a header above numbers."""
     if declared := _SEP_LINE.fullmatch(next(_lines(data, encoding))):
         return declared[1]
     top = "".join(islice(_lines(data[:_LONGEST_ROW], encoding), _SAMPLED_ROWS))
     present = [mark for mark in _DELIMITERS if mark in top]
     if len(present) < 2:
-        return present[0] if present else ","
+        return present[0] if present else " " if headless else ","
     fits = {mark: _rows_of_numbers(top, mark) for mark in present}
     if best := max(fits.values()):
         return next(mark for mark in present if fits[mark] >= best / 2)

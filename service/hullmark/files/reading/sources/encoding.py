@@ -2,9 +2,10 @@
 
 import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice, pairwise
 
+from hullmark.analyses.results import Notice
 from hullmark.errors import Refusal
 from hullmark.files.reading.grid import parameter_fault
 
@@ -42,6 +43,15 @@ def detect(data: bytes, stated: str | None) -> tuple[str, str | None]:
         trouble = f"is not valid {known}. Retype it, or give the file's true encoding in encoding=."
         raise UndecodableError(data[:failure].decode(known, "ignore").encode(), trouble)
     return _code_page(data, failure)
+
+
+def inference_warnings(encoding: str, sample: str | None) -> Iterator[Notice]:
+    if sample is not None and sample.strip():
+        message = (
+            f"The file does not say its encoding. It was read as {encoding}, in which it has "
+            f"'{sample}'. If that is garbled, import it again with encoding=."
+        )
+        yield Notice(code="encoding_inferred", message=message)
 
 
 def _known_encoding(data: bytes, stated: str | None) -> str | None:
@@ -84,7 +94,10 @@ def _code_page(data: bytes, failure: int) -> tuple[str, str]:
     tests = {"windows-1252": _is_western, "windows-1256": _is_arabic_or_western}
     fitting = [page for page, test in tests.items() if _fits(data, words, page, test)]
     if len({tuple(word.decode(page) for word in words) for page in fitting}) == 1:
-        return fitting[0], max(words[:20], key=len).decode(fitting[0])
+        page = "windows-1254" if fitting[0] == "windows-1252" and _is_turkish(words) else fitting[0]
+        # The word to check is the one that code pages disagree on most.
+        doubtful = max(words[:200], key=lambda word: (_disagreement(word), len(word)))
+        return page, doubtful.decode(page, "replace")
     word = next(
         (m[0] for m in _WORD.finditer(data, max(0, failure - 30)) if m.end() > failure), b""
     )
@@ -98,6 +111,17 @@ def _code_page(data: bytes, failure: int) -> tuple[str, str]:
         f"is not UTF-8, and the file does not show which encoding it is in. It reads {readings}. "
         "Give the right encoding=, or save the file as UTF-8.",
     )
+
+
+def _is_turkish(words: list[bytes]) -> bool:
+    """Its ğ, ı and ş are Icelandic's ð, ý and þ, and it has no acute accents."""
+    letters = set(b"".join(words).decode("windows-1252").lower())
+    return bool(letters & set("ðýþ")) and not letters & set("áéíóúæøåäšž")
+
+
+def _disagreement(word: bytes) -> int:
+    readings = (word.decode(f"windows-125{page}", "replace") for page in "0247")
+    return sum(len(set(letters)) - 1 for letters in zip(*readings, strict=True))
 
 
 def _fits(data: bytes, words: list[bytes], page: str, test: Callable[[str], bool]) -> bool:

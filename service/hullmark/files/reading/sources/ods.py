@@ -8,6 +8,7 @@ import re
 import zipfile
 from datetime import datetime
 
+from hullmark.files.excel_limits import SHEET_COLUMNS
 from hullmark.files.reading.grid import (
     Cell,
     Grid,
@@ -21,7 +22,7 @@ from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.sources.archive import Attributes, parse_xml
 from hullmark.files.reading.sources.sheets import MOST_SHEETS, chosen_sheets
-from hullmark.files.reading.superscripts import raised
+from hullmark.files.reading.sources.superscripts import raised
 from hullmark.limits import Limits
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -33,14 +34,14 @@ _ZERO_PADDED = re.compile(r"0\d+")
 
 
 def read(archive: zipfile.ZipFile, options: ImportOptions, limits: Limits) -> list[Grid]:
-    sheets = _sheets(archive) if options.sheet else None
-    reader = _Reader(chosen_sheets(sheets, options.sheet) if sheets else None, limits)
+    sheets = _sheets(archive) if options.sheets() else None
+    reader = _Reader(chosen_sheets(sheets, options.sheets()) if sheets else None, limits)
     parse_xml(archive, "content.xml", reader.start, reader.end, reader.text)
     if not reader.visible:
         raise damaged()
     for grid in reader.grids:
         grid.sheets = list(reader.visible)
-    order = chosen_sheets(reader.visible, options.sheet)
+    order = chosen_sheets(reader.visible, options.sheets())
     return [grid for name in order for grid in reader.grids if grid.sheet == name]
 
 
@@ -55,6 +56,10 @@ def _count(attributes: Attributes, name: str) -> int:
     if not 0 < count < 1 << 40:
         raise damaged()
     return count
+
+
+def _is_hidden(attributes: Attributes) -> bool:
+    return attributes.get("table:visibility", "visible") != "visible"
 
 
 def _value(attributes: Attributes, shown: str) -> Cell:
@@ -89,7 +94,9 @@ class _Reader:
         self.cell: Attributes | None = None
         self.shown = self.marked = ""
         """The cell's text, and the same with its superscripts raised."""
-        self.raising = False
+        self.raising = self.row_hidden = False
+        self.declared = 0
+        """How many of the sheet's columns have been described."""
         self.number = self.repeats = self.column = self.width = self.foreign = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -106,6 +113,12 @@ class _Reader:
         elif tag == "table:table-row":
             self.row, self.column = [], 0
             self.repeats = _count(attributes, "table:number-rows-repeated")
+            self.row_hidden = _is_hidden(attributes)
+        elif tag == "table:table-column":
+            first = self.declared + 1
+            self.declared += _count(attributes, "table:number-columns-repeated")
+            if _is_hidden(attributes):
+                self.grid.hidden_columns.update(range(first, min(self.declared, SHEET_COLUMNS) + 1))
 
     def _start_outside(self, tag: str, attributes: Attributes) -> None:
         if tag == "style:style":
@@ -119,6 +132,7 @@ class _Reader:
             self.visible[name] = attributes.get("table:style-name") not in self.hidden_styles
             if self.wanted is None or name in self.wanted:
                 self.grid, self.number, self.width = Grid("ods", [], [], sheet=name), 1, 0
+                self.declared = 0
         if max(len(self.visible), len(self.hidden_styles), len(self.grids)) > MOST_SHEETS:
             raise damaged()
 
@@ -163,6 +177,8 @@ class _Reader:
             self._enforce(grid)
             grid.rows += [self.row.copy() for _ in range(self.repeats)]
             grid.numbers += range(self.number, self.number + self.repeats)
+            if self.row_hidden:
+                grid.hidden_rows.update(range(self.number, self.number + self.repeats))
         self.number += self.repeats
 
     def _enforce(self, grid: Grid) -> None:

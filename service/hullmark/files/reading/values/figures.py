@@ -1,7 +1,7 @@
 """Columns of cells as numbers, with the decimal mark decided from the whole file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -9,13 +9,22 @@ from itertools import islice
 import numpy as np
 
 from hullmark.analyses.results import Notice
-from hullmark.analyses.schema import listing
 from hullmark.arrays import Floats
 from hullmark.errors import MAX_FAULTS, Fault
-from hullmark.files.reading.grid import Cell, Grid
-from hullmark.files.reading.numbers import MISSING, TEXT, Form, Mark, form_of, forms_of, plain_texts
+from hullmark.files.reading.grid import Cell
+from hullmark.files.reading.numbers import (
+    MISSING,
+    TEXT,
+    Form,
+    Mark,
+    form_of,
+    forms_of,
+    plain_texts,
+    without_currency,
+)
 from hullmark.files.reading.options import DecimalMark, ImportOptions
-from hullmark.files.reading.text import ARABIC_SCRIPT, brief
+from hullmark.files.reading.text import ARABIC_SCRIPT, brief, tidy
+from hullmark.files.reading.tidy.table import Table
 
 _NATIVE = form_of(1.0)
 _YEARS = re.compile(r"(1[3-9]\d\d|20\d\d)/(\d\d|\d{4})")
@@ -24,16 +33,17 @@ _WORD = {".": "point", ",": "comma"}
 
 
 class Column:
-    """The cells of a grid's column in some rows, each with the form that it is written in."""
+    """The cells of a table's column, each with the form that it is written in."""
 
-    def __init__(self, grid: Grid, rows: Sequence[int], index: int) -> None:
-        self.grid, self.rows, self.index = grid, rows, index
-        self.cells: list[Cell] = [grid.rows[row][index] for row in rows]
-        self.texts = plain_texts([cell if isinstance(cell, str) else "" for cell in self.cells])
+    def __init__(self, table: Table, index: int, options: ImportOptions) -> None:
+        self.table, self.index = table, index
+        self.cells: list[Cell] = [row[index] for row in table.rows]
+        meant = _with_marks_replaced(self.cells, options)
+        self.texts = plain_texts([cell if isinstance(cell, str) else "" for cell in meant])
         self.forms = forms_of(self.texts)
         self.native: dict[int, float] = {}
-        if grid.format != "csv":
-            for place, cell in enumerate(self.cells):
+        if table.grid.format != "csv":
+            for place, cell in enumerate(meant):
                 if isinstance(cell, int | float) and not isinstance(cell, bool):
                     self.native[place], self.forms[place] = cell, _NATIVE
                 elif not isinstance(cell, str):
@@ -52,11 +62,11 @@ class Column:
         return {mark for mark in both if _WORD[mark] in self.kinds}
 
     def quote(self, place: int) -> str:
-        return f"{self.grid.cell(self.rows[place], self.index)} ('{brief(self.cells[place])}')"
+        return f"{self.table.cell(place, self.index)} ('{brief(self.cells[place])}')"
 
     def fault(self, place: int, trouble: str) -> Fault:
         holds = f"holds '{brief(self.cells[place])}', {trouble}"
-        return self.grid.fault(self.rows[place], self.index, holds)
+        return self.table.fault(place, self.index, holds)
 
     def read(self, mark: Mark, percent_as_fraction: bool = True) -> Floats:
         """NaN where a cell is missing, or is no number with this decimal mark."""
@@ -72,6 +82,19 @@ class Column:
         return values + 0.0
 
 
+def _mark_key(cell: Cell) -> str:
+    return without_currency(plain_texts([tidy(cell)])[0]).strip().casefold()
+
+
+def _with_marks_replaced(cells: list[Cell], options: ImportOptions) -> list[Cell]:
+    marks = {_mark_key(mark): "0" for mark in options.zero}
+    marks |= {_mark_key(mark): "" for mark in options.missing}
+    if not marks:
+        return cells
+    meant = {cell: marks.get(_mark_key(cell), cell) for cell in set(cells) - {""}}
+    return [meant.get(cell, cell) for cell in cells]
+
+
 @dataclass(frozen=True)
 class Numbers:
     values: Floats
@@ -85,10 +108,10 @@ class NumberReader:
     """Reads the variables' columns. The `spare` columns are consulted only to settle a doubt."""
 
     def __init__(
-        self, grid: Grid, columns: list[Column], spare: list[int], options: ImportOptions
+        self, table: Table, columns: list[Column], spare: list[int], options: ImportOptions
     ) -> None:
-        self._grid, self._columns, self._spare, self._options = grid, columns, spare, options
-        self._assumed: str | None = None
+        self._table, self._columns, self._spare, self._options = table, columns, spare, options
+        self._assumed: dict[str, str] = {}
 
     def read(self, column: Column, name: str) -> Numbers:
         mark, doubts = self._mark(column)
@@ -119,8 +142,9 @@ class NumberReader:
         if not self._file_marks and commas == doubtful and self._has_persian_decimals():
             return ".", []
         bare = all(form.pythonic for form in column.distinct if form.kind == "either")
-        if not self._file_marks and bare and self._grid.delimiter == ",":
-            self._assumed = self._assumed or column.quote(doubtful[0])
+        grouped = commas == doubtful and self._quotes_thousands
+        if not self._file_marks and (bare or grouped) and self._table.grid.delimiter == ",":
+            self._assumed.setdefault("point" if bare else "comma", column.quote(doubtful[0]))
             return ".", []
         place = (commas or doubtful)[0]
         point, comma = (
@@ -132,15 +156,25 @@ class NumberReader:
         )
         return ".", [column.fault(place, trouble)]
 
+    @cached_property
+    def _quotes_thousands(self) -> bool:
+        """As Excel saves them: between commas, quoted for their own commas alone."""
+        forms = (form for column in self._columns for form in column.distinct)
+        pointed = any("." in form.punctuation for form in forms)
+        return self._table.grid.quotes_sparingly and not pointed
+
     def _has_persian_decimals(self) -> bool:
         """Beside them, a comma groups thousands."""
         return any(column.kinds & {"slash", "momayyez"} for column in self._columns)
 
     def warnings(self) -> Iterator[Notice]:
-        if self._assumed:
+        for mark, cell in self._assumed.items():
+            taken, other = "a decimal point", "separates thousands"
+            if mark == "comma":
+                taken, other = "separating thousands", "is a decimal mark"
             message = (
-                f"The point in {self._assumed} was read as a decimal point, as is usual between "
-                "commas. If it separates thousands, import again with decimal=comma."
+                f"The {mark} in {cell} was read as {taken}, as is usual between commas. "
+                f"If it {other}, import again with decimal=comma."
             )
             yield Notice(code="decimal_assumed", message=message)
 
@@ -149,7 +183,7 @@ class NumberReader:
         marks = {mark for column in self._columns for mark in column.marks()}
         if marks:
             return marks
-        spare = (Column(self._grid, self._columns[0].rows, index) for index in self._spare)
+        spare = (Column(self._table, index, self._options) for index in self._spare)
         return {mark for column in spare if "text" not in column.kinds for mark in column.marks()}
 
     def _unreadable(self, column: Column, name: str, mark: Mark, doubted: bool) -> Iterator[Fault]:
@@ -157,7 +191,7 @@ class NumberReader:
             yield column.fault(
                 place,
                 f"which is not a number, in the column of '{name}'. Correct it, or leave it empty "
-                "if the value is missing.",
+                "if the value is missing. For a mark, give zero= or missing=.",
             )
         if not doubted:
             for place in column.places("comma" if mark == "." else "point"):
@@ -178,7 +212,7 @@ class NumberReader:
     @cached_property
     def _slash_is_decimal(self) -> bool:
         """The file is in Persian, or has a number such as 0/5 or 1/7E+11 that is nothing else."""
-        cells = (cell for row in self._grid.rows for cell in row if isinstance(cell, str))
+        cells = (cell for row in self._table.grid.rows for cell in row if isinstance(cell, str))
         return any(map(ARABIC_SCRIPT.search, cells)) or any(
             column.forms[place].exponent or _NO_FRACTION.search(column.texts[place])
             for column in self._columns
@@ -219,21 +253,3 @@ def _is_bare_amount(form: Form) -> bool:
 def _is_span_of_years(text: str) -> bool:
     years = _YEARS.fullmatch(text.strip())
     return years is not None and str(int(years[1]) + 1).endswith(years[2])
-
-
-def decimal_warnings(marks: dict[str, DecimalMark | None]) -> Iterator[Notice]:
-    """`marks` has each variable's decimal mark. One slip of the pen can turn a whole column's."""
-    point, comma = ([name for name in marks if marks[name] == mark] for mark in ".,")
-    if point and comma:
-        message = (
-            f"The decimal mark is a point in {listing(point)}, but a comma in {listing(comma)}. "
-            "If that is a slip, decimal=point or decimal=comma lists the cells to correct."
-        )
-        yield Notice(code="mixed_decimal_marks", message=message, variables=point + comma)
-
-
-def currency_warnings(column: Column, name: str) -> Iterator[Notice]:
-    currencies = sorted({form.currency for form in column.distinct if form.currency})
-    if len(currencies) > 1:
-        message = f"'{name}' has amounts in {' and '.join(currencies)}. They were not converted."
-        yield Notice(code="mixed_currencies", message=message, variables=[name])

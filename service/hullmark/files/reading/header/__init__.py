@@ -1,0 +1,1 @@
+"""Stage 3: the rows that name the columns."""

@@ -1,0 +1,1 @@
+"""Stage 2: the sheets and blocks that hold the table, and which way it runs."""

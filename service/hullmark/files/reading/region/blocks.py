@@ -1,0 +1,91 @@
+"""A sheet that stacks a block for each period, or for each variable, under its title."""
+
+import re
+from collections.abc import Collection
+from itertools import pairwise
+
+from hullmark.files.reading.grid import Cell, Grid, is_blank
+from hullmark.files.reading.header.finding import has_figures
+from hullmark.files.reading.header.headings import name_key
+from hullmark.files.reading.numbers import TEXT, form_of
+from hullmark.files.reading.period_labels import period_of, split_period
+from hullmark.files.reading.text import FOOTNOTE, folded, tidy
+
+_JUDGED_ROWS = 200
+
+
+def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
+    """Each block's label and cells. None unless the blocks name some of the same units."""
+    titles = _titles(grid, variables)
+    if len(titles) < 2 or len(set(titles.values())) < len(titles):
+        return []
+    spans = [range(a, b) for a, b in pairwise([*titles, len(grid.rows)])]
+    words = [_words_beside_figures(grid, span[1:]) for span in spans]
+    if not all(a & b for a, b in pairwise(words)):
+        return []
+    lead: list[int] = []
+    found = []
+    for span, label in zip(spans, titles.values(), strict=True):
+        title = grid.rows[span[0]]
+        # The title may stand in the header's corner, or beside its block's subtotals.
+        rows = list(span if len(_filled(title)) > 2 and not has_figures(title) else span[1:])
+        first = next(i for i, row in enumerate(rows) if has_figures(grid.rows[row]))
+        if not found:
+            rows, first = [*range(span[0]), *rows], span[0] + first
+        if not found or any(len(_filled(grid.rows[row])) > 1 for row in rows[:first]):
+            lead = rows[:first]
+        else:
+            rows = lead + rows
+        found.append((label, grid.part(rows)))
+    return found
+
+
+def _filled(cells: list[Cell]) -> list[Cell]:
+    return [cell for cell in cells if not is_blank(cell)]
+
+
+def _is_name(cell: Cell) -> bool:
+    return form_of(cell) is TEXT and not period_of(cell)
+
+
+def _titles(grid: Grid, variables: Collection[str]) -> dict[int, str]:
+    """By row. Of several in a run, the barest is the title of the figures that follow."""
+    top = [cells for cells in grid.rows[:_JUDGED_ROWS] if has_figures(cells)] or grid.rows[:1]
+    corner = min(cells.index(_filled(cells)[0]) for cells in top)
+    among_names = 2 * sum(_is_name(cells[corner]) for cells in top) > len(top)
+    titles: dict[int, str] = {}
+    waiting: list[tuple[bool, int, str]] = []
+    for row, cells in enumerate(grid.rows):
+        label = period_of(cells[corner]) if among_names else None
+        if label and has_figures(cells) and any(map(_is_name, cells)):
+            label = None
+        if not label and len(cells) - cells.count("") <= 2:
+            label = _label(_filled(cells), variables)
+        if label:
+            waiting.append((bool(period_of(_filled(cells)[0])), row, label))
+        elif waiting and has_figures(cells):
+            _, start, titles[start] = max(waiting)
+            waiting = []
+    return titles
+
+
+def _label(filled: list[Cell], variables: Collection[str]) -> str | None:
+    text = " ".join(map(tidy, filled))
+    if len(filled) > 1:
+        return period_of(text) or (period_of(filled[1]) if tidy(filled[0]).endswith(":") else None)
+    if name_key(text) in variables:
+        return text
+    if FOOTNOTE.match(folded(text)) or not (split := split_period(text)):
+        return None
+    return None if re.fullmatch(r"[\d.,]+", split[1]) else split[0]
+
+
+def _words_beside_figures(grid: Grid, rows: range) -> set[Cell]:
+    """The ids among them, whether names or codes."""
+    return {
+        cell
+        for row in rows[:_JUDGED_ROWS]
+        if has_figures(grid.rows[row])
+        for place, cell in enumerate(_filled(grid.rows[row])[:3])
+        if not place or form_of(cell) is TEXT
+    }

@@ -1,0 +1,219 @@
+"""The rows below a region's header, without its notes, repeated headers and the like."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hullmark.analyses.schema import listing
+from hullmark.errors import Fault
+from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, trimmed
+from hullmark.files.reading.header.finding import matches
+from hullmark.files.reading.header.headings import Finder, name_key
+from hullmark.files.reading.numbers import TEXT, are_numbers, form_of, is_number, year_of
+from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.period_labels import are_periods, period_of
+from hullmark.files.reading.region.orientation import Region
+from hullmark.files.reading.summary import SkipReason
+from hullmark.files.reading.text import FOOTNOTE, brief, folded, is_total_label, tidy
+from hullmark.files.reading.tidy.labels import fill_labels
+from hullmark.files.reading.tidy.table import HEADER, Log, Place, Table, row_listing
+
+_JUDGED_ROWS = 200
+_SENTENCE = re.compile(".*:( |$)|.{60}")
+# The columns that a financial statement has between its items and its figures.
+_REFERENCES = re.compile(
+    r"\W*(notes?|sch(edule)?|ref(erence)?|code|line|row|units?|uom|anhang|nota|یادداشت|کد|واحد)"
+    r"( (no|ref|number))?\W*"
+)
+
+
+@dataclass(frozen=True)
+class _Columns:
+    figures: list[int]
+    keys: list[int]
+    ids: list[int]
+    """The keys that may name the units."""
+
+
+def body(region: Region, options: ImportOptions, log: Log) -> Table:
+    grid, header = region.grid, region.header
+    below = range(header.rows.stop, len(grid.rows))
+    columns = _columns(region, options)
+    skipped: dict[int, SkipReason] = dict.fromkeys(range(below.start)[:-1], "above_header")
+    if columns.figures:
+        skipped |= _opening_rows(region, columns, below) | _notes(region, columns, below)
+    log.skipped += [(Place(grid, row), reason) for row, reason in skipped.items()]
+    kept = [row for row in below if row not in skipped]
+    _check_figures_above(region, log)
+    _check_fields(region, kept, log)
+
+    def locate(row: int, column: int) -> Place:
+        return Place(grid, max(below.start - 1, 0) if row == HEADER else kept[row], column)
+
+    rows = [grid.rows[row] for row in kept]
+    table = Table(grid, region.header_row, region.layout, header.headings, rows, locate, log)
+    fill_labels(table, [grid.numbers[row] for row in kept], columns.figures, options)
+    return table
+
+
+def _columns(region: Region, options: ImportOptions) -> _Columns:
+    """As far as can be told before the table is tidy."""
+    headings, start = region.header.headings, region.header.rows.stop
+    top = region.grid.rows[start : start + _JUDGED_ROWS]
+    finder, variables = Finder(headings), set(map(name_key, options.named_variables()))
+    others = [h.column for name in (options.period, options.group) for h in finder.find(name)]
+    ids = [h.column for h in finder.find(options.unit)]
+    free = [h for h in headings if h.column not in ids + others]
+    figures = [h.column for h in free if matches([h], variables)]
+    cells = {h.column: [row[h.column] for row in top] for h in free}
+    numeric = [c for c in cells if are_numbers(cells[c]) and not are_periods(cells[c])]
+    worded = [c for c in cells if c not in numeric + figures and not are_periods(cells[c])]
+    if not figures or region.layout == "long":  # Numbers before the names count or code the rows.
+        figures = [c for c in numeric if c > min(worded + ids, default=-1)] or numeric
+    spare = [c for c in cells if c not in figures]
+    ids = ids or list(dict.fromkeys(spare[:1] + worded[:1]))
+    return _Columns(figures, ids + others, ids)
+
+
+def _opening_rows(region: Region, columns: _Columns, below: range) -> dict[int, SkipReason]:
+    rows, found = region.grid.rows, dict[int, SkipReason]()
+    for row in below[:-1][:3]:
+        name = folded(" ".join(tidy(rows[row][c]) for c in columns.ids).strip())
+        values = [rows[row][c] for c in columns.figures]
+        corner = [rows[below.start - 1][c] for c in columns.ids]
+        if _numbers_the_columns(rows[row], rows[row + 1]):
+            found[row] = "column_numbers"
+        elif _gives_measurement_units(name, values, named_above=not all(map(is_blank, corner))):
+            found[row] = "measurement_units"
+        elif region.layout == "columns" and (
+            _REFERENCES.fullmatch(name) or all(form_of(cell) is TEXT for cell in values)
+        ):
+            found[row] = "note"
+        else:
+            break
+    return found
+
+
+def _numbers_the_columns(cells: list[Cell], following: list[Cell]) -> bool:
+    """'(1), (2), (3)', as in a yearbook. '1, 2, 3' is a unit where the next is number 2."""
+    texts = [folded(tidy(cell)) for cell in cells if not is_blank(cell)]
+    numbers = [str(number) for number in range(1, len(texts) + 1)]
+    if len(texts) > 1 and texts == [f"({number})" for number in numbers]:
+        return True
+    second = next(folded(tidy(cell)) for cell in following if not is_blank(cell)) == "2"
+    # A spreadsheet stores a typed (1) as -1.
+    return len(texts) > 2 and (
+        texts == [f"-{number}" for number in numbers] or (texts == numbers and not second)
+    )
+
+
+def _gives_measurement_units(name: str, values: list[Cell], named_above: bool) -> bool:
+    """A row such as ', persons, million rials' or ', 2024, 2024' right below the header."""
+    words = [cell for cell in values if isinstance(cell, str) and form_of(cell) is TEXT]
+    if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
+        one_year = len(values) > 1 and len(set(values)) == 1 and bool(year_of(values[0]))
+        return one_year and not (name and named_above)
+    if not name:
+        return bool(words) or all(form_of(cell).digits is None for cell in values)
+    return bool(words and re.fullmatch(r"\W*(units?|text|name|واحد|)\W*", name))
+
+
+def _notes(region: Region, columns: _Columns, below: range) -> dict[int, SkipReason]:
+    grid, found = region.grid, dict[int, SkipReason]()
+    header = [grid.rows[row] for row in region.header.rows]
+    footnotes = _start_of_footnotes(grid, columns, below)
+    for row in below:
+        cells = grid.rows[row]
+        if cells in header:
+            found[row] = "repeated_header"
+        elif cells[columns.figures[-1]] == "" and _is_note(cells, columns, row >= footnotes):
+            found[row] = "note"
+    return found
+
+
+def _start_of_footnotes(grid: Grid, columns: _Columns, below: range) -> int:
+    """Among the closing rows without values, the first that a gap, a total or a note sets apart."""
+    start = below.stop
+    for row in reversed(below):
+        if not _is_note(grid.rows[row], columns, in_footnotes=True):
+            break
+        if (
+            grid.numbers[row] > grid.numbers[row - 1] + 1
+            or (grid.field_counts is not None and grid.field_counts[row] == 1)
+            or _is_note(grid.rows[row], columns, in_footnotes=False)
+            or (
+                row > below.start
+                and any(is_total_label(grid.rows[row - 1][c]) for c in columns.ids)
+            )
+        ):
+            start = row
+    return start
+
+
+def _is_note(cells: list[Cell], columns: _Columns, in_footnotes: bool) -> bool:
+    """Words with no values beside them. A lone name in the table is a unit with missing values."""
+    filled = [column for column, cell in enumerate(cells) if not is_blank(cell)]
+    if any(column in filled for column in columns.figures):
+        return False
+    if columns.keys and not any(column in filled for column in columns.keys):
+        return True
+    if len(filled) == 1 and filled[0] in columns.ids[:-1] and form_of(cells[filled[0]]) is TEXT:
+        return True  # Words in a column of serial numbers.
+    text = folded(tidy(cells[filled[0]]))
+    return len(filled) == 1 and bool(in_footnotes or FOOTNOTE.match(text) or _SENTENCE.match(text))
+
+
+def _check_figures_above(region: Region, log: Log) -> None:
+    grid = region.grid
+    above = range(region.header.rows.start)[-MARGIN_ROWS:] if region.layout != "columns" else ()
+    if rows := [Place(grid, row) for row in above if sum(map(is_number, grid.rows[row])) > 1]:
+        log.warn(
+            "figures_above_header",
+            f"Left out, though they hold figures, since the header is below them: "
+            f"{row_listing(rows)}. To read another table, give header_row=.",
+        )
+    first, second = [*grid.rows[region.header.rows.stop :][:2], [], []][:2]
+    dated = [c for c, cell in enumerate(first) if is_number(cell) and period_of(cell)]
+    if len(dated) == sum(map(is_number, first)) > 1 and second:
+        years = [year_of(first[c]) or 0 for c in dated]
+        if max(years) - min(years) <= 5 and not any(period_of(second[c]) for c in dated):
+            place = Place(grid, region.header.rows.stop)
+            if (place, "measurement_units") not in log.skipped[-MARGIN_ROWS:]:
+                message = (
+                    f"Read as a unit, though its figures look like years: {row_listing([place])}."
+                )
+                log.warn("possible_header_row", f"{message} If it is none, give skip_unit=.")
+
+
+def _check_fields(region: Region, rows: list[int], log: Log) -> None:
+    """A delimiter inside an unquoted cell moves every value after it into the wrong column."""
+    grid, top = region.grid, region.header.rows
+    if grid.upright:
+        grid, top = grid.upright, range(1)
+        rows = [row for row in range(1, len(grid.rows)) if len(trimmed(grid.rows[row])) > 1]
+    if grid.field_counts is None or not rows:
+        return
+    counts = grid.field_counts
+    log.faults += _overlong_rows(grid, counts, top, rows) if top else []
+    [(usual, _)] = Counter(counts[row] for row in rows).most_common(1)
+    if uneven := [str(grid.numbers[row]) for row in rows if counts[row] != usual]:
+        log.warn(
+            "uneven_rows",
+            f"Most rows have {usual} fields, but not these: {listing(uneven)}. Their values were "
+            "read from the left. Check that none has moved into another column.",
+        )
+
+
+def _overlong_rows(grid: Grid, counts: list[int], top: range, rows: list[int]) -> Iterator[Fault]:
+    expected = max(counts[row] for row in top)
+    headed = max(len(trimmed(grid.rows[row])) for row in top)
+    for row in rows:
+        if counts[row] > expected and len(cells := trimmed(grid.rows[row])) > headed:
+            yield grid.fault(
+                row,
+                len(cells) - 1,
+                f"holds '{brief(cells[-1])}', beyond the header's last column. If a cell in this "
+                f"row contains {grid.delimiter!r}, put it in quotation marks. Otherwise give the "
+                "column a header, or give the right delimiter=.",
+            )

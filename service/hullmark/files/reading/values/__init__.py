@@ -1,0 +1,1 @@
+"""Stage 5: the tidy table's roles, keys, totals and figures."""
