@@ -13,8 +13,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 
 from hullmark.analyses.dataset import Unit, Variable
 from hullmark.analyses.results import Notice
-from hullmark.api.answers import _unit as unit_of
-from hullmark.api.answers import json_response
+from hullmark.api.answers import json_response, unit_of
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem
 from hullmark.api.openapi import with_location
@@ -116,7 +115,7 @@ async def import_dataset(
     packed, reading = await read_file(service, upload.content, ImportOptions(**given))
     if options.preview:
         return json_response(await to_thread.run_sync(_preview, packed, reading))
-    stored = await service.write(datasets.add, workspace, packed)
+    stored = await service.add_dataset(workspace, packed)
     location = {"Location": service.path(f"/v1/datasets/{stored.id}")}
     return json_response({**vars(stored), "reading": reading}, 201, location)
 

@@ -1,7 +1,6 @@
 """From the bytes of a file to a dataset, with an account of how they were read."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -11,11 +10,9 @@ from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset, faults
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing, suggestion
 from hullmark.errors import Fault, refuse
-from hullmark.files.reading.grid import FILE, parameter_fault
+from hullmark.files.reading.grid import FILE, is_blank, parameter_fault
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.region.choosing import find_regions, sheet_warnings
-from hullmark.files.reading.region.orientation import Region
-from hullmark.files.reading.sources.formats import grids
+from hullmark.files.reading.region.choosing import open_file, sheet_warnings
 from hullmark.files.reading.summary import Preview, PreviewColumn, Reading
 from hullmark.files.reading.text import brief, folded
 from hullmark.files.reading.tidy.layouts import tidy_table
@@ -40,9 +37,13 @@ class Imported:
 
 def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported:
     """Raises a `Refusal` whose faults name the cell, and the parameter if one settles it."""
-    regions = _regions(data, options, limits)
+    regions, card, options = open_file(data, options, limits)
     table = tidy_table(regions, options, limits)
+    if card.variables:
+        options = _with_usual_keys(table, options)
     roles = assign_roles(table, options)
+    places = {variable.name: place for place, variable in enumerate(card.variables)}
+    roles.variables = dict(sorted(roles.variables.items(), key=lambda v: places.get(v[1].name, -1)))
     limits.enforce("max_variables", len(roles.variables), "variables", FILE)
     refuse(table.log.faults, "invalid_file")
     table, columns = _units_alone(table, roles, options)
@@ -65,13 +66,15 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
         stated_periods=[key_text(period, "period") for period in options.periods] or None,
         attributes=keys.attributes,
     )
+    dataset, card_warnings = card.applied_to(dataset)
     refuse(map(_in_the_query, faults(dataset)), "invalid_file")
 
     warnings = [
-        *sheet_warnings(regions, options),
+        *sheet_warnings(regions, options, card.sheets),
         *_layout_warnings(table, dataset),
         *skip_warnings(table),
         *table.log.warnings,
+        *card_warnings,
         *reader.warnings(),
         *doubts.hidden_warnings(table, columns, (region.grid for region in regions)),
         *doubts.typed_number_warnings(columns),
@@ -85,14 +88,15 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
 
 def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
     """The top of the tidy table. Needs no roles, and finds no fault with a cell."""
-    regions = _regions(data, options, limits)
+    regions, card, options = open_file(data, options, limits)
     table = tidy_table(regions, options, limits)
+    described = {h: v.role for v in card.variables for h in table.finder.find(v.name)}
     columns = [
         PreviewColumn(
             column=table.letter(heading),
             header=heading.text,
             name=heading.name,
-            role=heading.role,
+            role=described.get(heading, heading.role),
             numeric=table.holds_numbers(heading),
         )
         for heading in table.headings
@@ -102,13 +106,18 @@ def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
         columns=columns,
         rows=[[brief(row[h.column]) for h in table.headings] for row in table.rows[:PREVIEW_ROWS]],
         row_count=len(table.rows),
-        warnings=[*table.log.warnings, *sheet_warnings(regions, options)],
+        warnings=[*table.log.warnings, *sheet_warnings(regions, options, card.sheets)],
     )
 
 
-def _regions(data: bytes, options: ImportOptions, limits: Limits) -> list[Region]:
-    with closing(grids(data, options, limits)) as sheets:
-        return find_regions(sheets, options, limits)
+def _with_usual_keys(table: Table, options: ImportOptions) -> ImportOptions:
+    """A scorecard's workbook has the columns Period and Group, to be filled in or left empty."""
+    keys = {}
+    for key in ("period", "group"):
+        found = table.finder.find(getattr(options, key) or key)
+        if len(found) == 1:
+            keys[key] = None if all(map(is_blank, table.cells(found[0]))) else found[0].name
+    return options.model_copy(update=keys)
 
 
 def _units_alone(table: Table, roles: Roles, options: ImportOptions) -> tuple[Table, list[Column]]:

@@ -24,7 +24,7 @@ def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
     if not all(a & b for a, b in pairwise(words)):
         return []
     lead: list[int] = []
-    found = []
+    found: list[tuple[str, Grid]] = []
     for span, label in zip(spans, titles.values(), strict=True):
         title = grid.rows[span[0]]
         # The title may stand in the header's corner, or beside its block's subtotals.

@@ -1,21 +1,49 @@
 """Chooses the sheets that hold the table, and cuts each into its regions."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
+from itertools import chain, islice
 
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
+from hullmark.files.reading import scorecard
 from hullmark.files.reading.grid import Grid, cell_room, enforce_span, unreadable
 from hullmark.files.reading.header.headings import Finder, name_key
-from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.options import ROLES, ImportOptions
 from hullmark.files.reading.region.blocks import blocks
 from hullmark.files.reading.region.orientation import Region, oriented
+from hullmark.files.reading.sources.formats import grids
+from hullmark.files.reading.sources.sheets import chosen_sheets
 from hullmark.limits import Limits
 
 
-def find_regions(grids: Iterable[Grid], options: ImportOptions, limits: Limits) -> list[Region]:
+def open_file(
+    data: bytes, options: ImportOptions, limits: Limits
+) -> tuple[list[Region], scorecard.Card, ImportOptions]:
+    """Where the caller gives no roles, the options come back with those of a `Variables` sheet."""
+    with closing(grids(data, options, limits)) as sheets:
+        first = list(islice(sheets, 1))
+        card = _card(data, first[0].sheets if first else [], options, limits)
+        if card.variables and not options.named_variables():
+            named = {role: [v.name for v in card.variables if v.role == role] for role in ROLES}
+            options = options.model_copy(update=named)
+        tables = (grid for grid in chain(first, sheets) if grid.sheet not in card.sheets)
+        return _regions(tables, options, limits), card, options
+
+
+def _card(data: bytes, names: list[str], options: ImportOptions, limits: Limits) -> scorecard.Card:
+    stated = [name for name in options.sheets() if name != "*"]
+    tables = chosen_sheets(dict.fromkeys(names, True), stated) if names and stated else []
+    if not any(scorecard.is_scorecard_sheet(name) for name in names if name not in tables):
+        return scorecard.Card()
+    with closing(grids(data, options.model_copy(update={"sheet": "*"}), limits)) as sheets:
+        return scorecard.read(grid for grid in sheets if grid.sheet not in tables)
+
+
+def _regions(sheets: Iterable[Grid], options: ImportOptions, limits: Limits) -> list[Region]:
     """One, unless several sheets are asked for or the sheet has several blocks."""
-    filled = (grid for grid in grids if grid.rows)
+    filled = (grid for grid in sheets if grid.rows)
     if options.stacks_sheets():
         regions = list(_stacked(filled, options, limits))
     else:
@@ -31,12 +59,12 @@ def find_regions(grids: Iterable[Grid], options: ImportOptions, limits: Limits) 
 
 
 def _best(
-    grids: Iterable[Grid], options: ImportOptions, limits: Limits
+    sheets: Iterable[Grid], options: ImportOptions, limits: Limits
 ) -> tuple[Grid, Region] | None:
     """The first sheet that has the named columns; failing that, the one that comes closest."""
     best: tuple[tuple[int, bool], Grid, Region] | None = None
     wanted, room = len(set(map(name_key, options.named_columns()))), 2 * cell_room(limits)
-    for grid in grids:
+    for grid in sheets:
         searching = not options.sheets() and len(grid.sheets) > 1
         if searching and options.header_row not in (None, 0, *grid.numbers):
             continue
@@ -51,10 +79,10 @@ def _best(
     return best[1:] if best else None
 
 
-def _stacked(grids: Iterable[Grid], options: ImportOptions, limits: Limits) -> Iterator[Region]:
+def _stacked(sheets: Iterable[Grid], options: ImportOptions, limits: Limits) -> Iterator[Region]:
     """`sheet=*` passes over a sheet that has none of the variables."""
     variables, cells = set(map(name_key, options.named_variables())), 0
-    for grid in grids:
+    for grid in sheets:
         cells += grid.size()
         enforce_span(cells, f"sheet '{grid.sheet}'", limits)
         region = replace(oriented(grid, options), label=grid.sheet)

@@ -124,7 +124,7 @@ def _is_long(
     for row in body:
         periods |= {c: str(row[c]) for c in dates if not is_blank(row[c])}
         if row[column] in names and any(not is_blank(row[c]) for c in numeric):
-            if (key := (names[row[column]], *periods.values())) in seen:
-                repeated.add(key[0])
-            seen.add(key)
+            if (entry := (names[row[column]], *periods.values())) in seen:
+                repeated.add(entry[0])
+            seen.add(entry)
     return repeated == down

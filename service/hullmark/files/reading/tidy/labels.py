@@ -4,9 +4,11 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from hullmark.analyses.schema import listing
-from hullmark.files.reading.grid import is_blank
+from hullmark.files.reading.grid import Cell, is_blank
 from hullmark.files.reading.header.headings import Heading
+from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.period_labels import period_of
 from hullmark.files.reading.text import has_total_label
 from hullmark.files.reading.tidy.table import Table
 
@@ -67,14 +69,15 @@ def _fill_blanks(table: Table, column: int, inner: list[int]) -> list[tuple[int,
     blanks = sum(map(is_blank, cells))
     if 5 * blanks < len(cells) or any(a == b != "" for a, b in pairwise(cells)):
         return []
-    filled, source, seen = [], None, set()
+    filled, source, seen = [], None, set[tuple[Cell, ...]]()
     for row, cell in enumerate(cells):
         within = tuple(table.rows[row][c] for c in inner)
         if not is_blank(cell):
             source, seen = row, set()
         elif source is not None and within not in seen and not all(map(is_blank, within)):
-            filled += (
-                [] if has_total_label(cells[source]) else [_copy_down(table, source, row, column)]
-            )
+            # A total has no serial number, and takes none from the row above.
+            serial = is_number(cells[source]) and not period_of(cells[source])
+            if not any(map(has_total_label, [cells[source], *(within if serial else ())])):
+                filled.append(_copy_down(table, source, row, column))
         seen.add(within)
     return filled

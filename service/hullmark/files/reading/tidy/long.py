@@ -105,7 +105,10 @@ def _unit_column(table: Table, free: list[Heading], variable: Heading) -> Headin
 def _value_column(table: Table, free: list[Heading], unit: Heading, variable: Heading) -> Heading:
     def counts_rows(one: Heading) -> bool:
         texts = [tidy(cell) for cell in table.cells(one, 50) if cell != ""]
-        return any(texts == [str(n + start) for n in range(len(texts))] for start in (0, 1))
+        numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 4]
+        return len(numbers) == len(texts) and numbers == sorted(
+            {*numbers} & {*range(2 * len(texts))}
+        )
 
     found = _narrowed(
         [one for one in free if table.holds_numbers(one)],

@@ -51,8 +51,8 @@ def melted(table: Table, dates: Dates, options: ImportOptions, limits: Limits) -
         stems[period].append(stem)
     own = {period: slots(columns) for period, columns in stems.items()}
     homes: dict[Slot, Heading] = {}
-    for columns in own.values():
-        homes |= {slot: stem for slot, stem in columns.items() if slot not in homes}
+    for by_slot in own.values():
+        homes |= {slot: stem for slot, stem in by_slot.items() if slot not in homes}
     # A year down the rows and quarters across make one period.
     named = [one for one in table.finder.find(options.period) if table.holds_periods(one)]
     outer = next((one for one in (table.period, *named) if one in shared), None)

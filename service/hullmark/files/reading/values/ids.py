@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from hullmark.errors import refuse
+from hullmark.errors import Refusal, refuse
 from hullmark.files.reading.grid import Cell, is_blank
 from hullmark.files.reading.header.headings import Heading
 from hullmark.files.reading.numbers import TEXT, form_of
@@ -31,6 +31,7 @@ def default_unit(
         and not _RANK.fullmatch(folded(column.name))
     ]
     first = table.headings[0]
+    chosen: Heading | None
     if first in free:
         chosen = _names_beside(table, first, [c for c in worded if c != first], free, period)
     else:
@@ -40,8 +41,7 @@ def default_unit(
             f"heads the first column, which would name the units, but '{first.name}' has another "
             "use. Name the column of ids in unit=, or give unit=none to number the units."
         )
-        refuse([table.fault(HEADER, first.column, trouble)])
-    assert chosen
+        raise Refusal([table.fault(HEADER, first.column, trouble)])
     if chosen != first:
         message = (
             f"The first column does not name the units, so column {table.letter(chosen)} "

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from hullmark.analyses.schema import listing
@@ -102,7 +102,11 @@ def _pairs(respellings: dict[str, str]) -> str:
 
 
 def key_faults(table: Table, roles: Roles, keys: Keys) -> Iterator[Fault]:
-    texts = {"unit": keys.ids, "period": keys.periods, "group": keys.groups}
+    texts: dict[Use, Sequence[str | None]] = {
+        "unit": keys.ids,
+        "period": keys.periods,
+        "group": keys.groups,
+    }
     columns = [(use, column, texts[use]) for use, column in roles.keys.items()]
     columns += [("attribute", c, keys.attributes[name]) for c, name in roles.attributes.items()]
     first: dict[tuple[str, str | None], int] = {}

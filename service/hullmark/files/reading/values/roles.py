@@ -74,7 +74,8 @@ def _take_named(table: Table, options: ImportOptions, roles: Roles) -> Iterator[
     named: list[tuple[Use, str]] = [(k, getattr(options, k)) for k in KEYS if getattr(options, k)]
     named = [(use, name) for use, name in named if use not in roles.keys]
     named = named[1:] if options.numbers_units() else named
-    named += [(use, name) for use in (*ROLES, "attribute") for name in getattr(options, use)]
+    named += [(role, name) for role in ROLES for name in getattr(options, role)]
+    named += [("attribute", name) for name in options.attribute]
     for use, name in named:
         found = table.finder.find(name)
         # The caller's spelling is kept, so that the same request gives the same names.

@@ -91,12 +91,11 @@ def _runs(
     rows = np.arange(len(values))
     sums = np.vstack([np.zeros(values.shape[1]), np.cumsum(values * leaves[:, None], axis=0)])
     counts = np.concatenate([[0], np.cumsum(leaves)])
-    figures = (values != 0).sum(axis=1)
     after_total = np.maximum.accumulate(np.concatenate([[0], np.where(leaves, 0, rows + 1)[:-1]]))
     starts = [(after_total, _TOLERANCE), (np.zeros_like(rows), _TOLERANCE)]
     # A run that may start anywhere adds up by chance more easily, the more so in a long table.
     tight = _TOLERANCE / max(2, len(values) / 50)
-    rising = np.flatnonzero((values >= 0).all(axis=0)) if values.shape[1] > 1 else []
+    rising = np.flatnonzero((values >= 0).all(axis=0) & (values.shape[1] > 1))
     for column in rising[:_SEARCHED_COLUMNS]:
         least = sums[:-1, column] - values[:, column] * (1 + tight)
         starts.append((np.minimum(np.searchsorted(sums[:, column], least), rows), tight))
@@ -104,8 +103,10 @@ def _runs(
     for start, tolerance in starts:
         total, length = sums[:-1] - sums[start], counts[:-1] - counts[start]
         hits = ((np.abs(values - total) <= tolerance * np.abs(total)) & (values != 0)).sum(axis=1)
-        # Beside two columns that add up, one in three may be a ratio.
-        enough = (3 * hits >= 2 * figures) & (hits >= min(2, values.shape[1]))
+        figures = ((values != 0) | (total != 0)).sum(axis=1)
+        # Over three rows or more, one column in three may be a ratio.
+        most = (hits == figures) | ((3 * hits >= 2 * figures) & (length > 2))
+        enough = most & (hits >= min(2, values.shape[1]))
         telling = (length >= fewest_rows) & (length * hits >= fewest_figures)
         for row in np.flatnonzero(enough & telling).tolist():
             found.setdefault(row, (int(start[row]), row - 1))
