@@ -91,3 +91,13 @@ def test_the_precise_nearest_point_agrees_with_least_squares(seed):
 def test_rows_that_miss_each_other_by_a_hair_have_no_precise_point():
     rows, one = (np.array([[1.0], [-1.0]]), np.array([1 + 1e-15, -1.0])), np.ones(1)
     assert nearest_precisely(one, rows, (np.zeros((0, 1)), np.zeros(0)), one, one) is None
+
+
+@pytest.mark.parametrize(("returns", "orientation"), [("vrs", "input"), ("crs", "output")])
+def test_the_bulk_path_keeps_only_float_answers_that_equal_the_exact_ones(returns, orientation):
+    x, y = rational.rough("placeholder_inputs", 3, units=80)
+    measure, solver = Measure(Technology(x, y, returns), orientation), Solver(bulk=True)
+    programs = measure.programs(np.arange(80))
+    found, expected = solver.solve(programs), Solver().solve_exactly(programs)
+    assert 0 < solver.counts["exact"] < exact.delicate(programs).sum()
+    np.testing.assert_allclose(found.value, expected.value, rtol=1e-9)

@@ -78,7 +78,7 @@ def sharpen(
     peers = technology.columns[reference]
     bare = technology.programs(peers, np.zeros((len(peers), 0, peers.shape[1])), np.zeros(0))
     if delicate(bare).any():
-        degenerate = ~Support.of(technology, programs, answers).fixes_duals()
+        degenerate = ~Support.of(technology, programs, answers, programs.scale).fixes_duals()
         again = np.flatnonzero(degenerate & answers.ok & ~answers.exact)
         found = solver.solve_exactly(programs.take(again)).relabel(reference)
         answers.put(again[found.ok], found.take(found.ok))

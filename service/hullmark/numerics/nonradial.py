@@ -119,7 +119,7 @@ def with_stand_ins(x: Floats, y: Floats) -> Floats:
 def _counts(parts: Floats) -> Floats:
     """1 and then the parts, scaled so that equal parts are whole: 1, ⅓, ⅓ become 3, 1, 1."""
     largest = nonzero(np.abs(parts).max(axis=1, keepdims=True))
-    return np.round(np.hstack([np.ones_like(largest), parts]) / largest, 11)
+    return np.asarray(np.round(np.hstack([np.ones_like(largest), parts]) / largest, 11))
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,8 @@ def shares(
     # Where the intercept alone carries the score, a side's total is mere rounding.
     noise = 1e-10 * np.abs(0.0 if intercept is None else intercept[:, None])
     totals = [np.where(total > noise, total, np.inf) for total in totals]
-    return np.hstack([side / total for side, total in zip(sides, totals, strict=True)]) + 0.0
+    found: Floats = np.hstack([side / total for side, total in zip(sides, totals, strict=True)])
+    return np.where(found == 0, 0.0, found)
 
 
 def even_shares(points: Floats, sides: list[Bools]) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.solver import exact, glop
 from hullmark.solver.check import MAX_VIOLATION, verify
+from hullmark.solver.firmness import evenly_scaled, firm
 from hullmark.solver.generation import generate
 from hullmark.solver.programs import INFEASIBLE, OK, UNVERIFIED, Answers, Programs, blank_answers
 
@@ -42,7 +43,7 @@ class Solver:
         if not delicate.any():
             return self._solve_in_floats(programs, guess)
         answers, plain = blank_answers(programs), ~delicate
-        answers.put(delicate, self.solve_exactly(programs.take(delicate)))
+        answers.put(delicate, self._solve_delicate(programs.take(delicate)))
         guess = None if guess is None else guess[plain]
         answers.put(plain, self._solve_in_floats(programs.take(plain), guess))
         return answers
@@ -105,6 +106,21 @@ class Solver:
             return self.solve_exactly(program)
         self.record("glop", 1, 0.0)
         return answer
+
+    def _solve_delicate(self, programs: Programs) -> Answers:
+        if not self.bulk or not len(programs.shared):
+            return self.solve_exactly(programs)
+        from hullmark.solver import bulk
+
+        even = evenly_scaled(programs)
+        answers = bulk.solve(even)
+        passed, gap = verify(even, answers)
+        answers.status[passed] = OK
+        answers.put(~passed, blank_answers(programs.take(~passed)))
+        believed = firm(programs, answers)
+        self.record("bulk", int(believed.sum()), float(gap[believed].max(initial=0.0)))
+        answers.put(~believed, self.solve_exactly(programs.take(~believed)))
+        return answers
 
     def _solve_in_floats(self, programs: Programs, guess: Floats | None) -> Answers:
         answers = blank_answers(programs)

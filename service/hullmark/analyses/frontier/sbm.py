@@ -54,8 +54,8 @@ def prepare(options: SbmOptions, dataset: Dataset, _: Limits) -> SbmOptions:
     sample = select(options, dataset, also=bads)
     signed = [name for name in sample.names + bads if _sign_matters(options, sample, name)]
     # The remedies are for inputs and outputs, and would leave an undesirable output as it is.
-    remedy = [] if (sample.columns(bads) < 0).any() else [remedies.for_negatives(sample, options)]
-    negative = production.negative_faults(sample, signed, *remedy)
+    remedy = "" if (sample.columns(bads) < 0).any() else remedies.for_negatives(sample, options)
+    negative = production.negative_faults(sample, signed, remedy)
     refuse(chain(negative, production.no_input_faults(sample, sample.inputs)))
     return options
 
