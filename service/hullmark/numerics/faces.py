@@ -69,17 +69,23 @@ class Support:
 
 
 def sharpen(
-    technology: Technology, programs: Programs, answers: Answers, reference: Ints, solver: Solver
+    technology: Technology,
+    programs: Programs,
+    answers: Answers,
+    reference: Ints,
+    solver: Solver,
+    choosing: Bools | None = None,
 ) -> None:
-    """Where a placeholder is among the peers, solve degenerate programs again exactly.
+    """With a placeholder among the peers, solve exactly the programs that have a choice of weights.
 
     Floats cannot tell a variable that is zero from one that is a placeholder's worth.
     """
     peers = technology.columns[reference]
     bare = technology.programs(peers, np.zeros((len(peers), 0, peers.shape[1])), np.zeros(0))
     if delicate(bare).any():
-        degenerate = ~Support.of(technology, programs, answers, programs.scale).fixes_duals()
-        again = np.flatnonzero(degenerate & answers.ok & ~answers.exact)
+        if choosing is None:
+            choosing = ~Support.of(technology, programs, answers, programs.scale).fixes_duals()
+        again = np.flatnonzero(choosing & answers.ok & ~answers.exact)
         found = solver.solve_exactly(programs.take(again)).relabel(reference)
         answers.put(again[found.ok], found.take(found.ok))
 
@@ -104,7 +110,7 @@ def pursue(
     cost = np.concatenate([[1.0, -1.0], np.zeros(own.shape[1] - 2)])
     programs = technology.programs(points, own, cost, rhs=goal, reference=reference)
     answers = solver.solve(programs).relabel(reference)
-    sharpen(technology, programs, answers, reference, solver)
+    sharpen(technology, programs, answers, reference, solver, ~kept.fixes_duals())
     further = Support.of(technology, programs, answers, programs.scale)
     slack = kept.slack | (further.slack & answers.ok[:, None])
     return answers.value, replace(kept, peers=np.hstack([kept.peers, further.peers]), slack=slack)
