@@ -58,7 +58,9 @@ class Provenance(BaseModel):
     version: str
     dataset_sha256: str | None
     seed: int | None
-    linear_programs: dict[str, int] = Field(description="Programs solved, by `glop` and `bulk`.")
+    linear_programs: dict[str, int] = Field(
+        description="Programs solved, by `glop`, `bulk` and `exact`."
+    )
     max_gap: float = Field(description="The largest duality gap among the accepted answers.")
     solve_seconds: float
 

@@ -79,7 +79,7 @@ def test_each_remedy_for_a_negative_value_gives_scores(analysis, negative):
     assert analyse(dataset, **analysis).summary["scored"]
 
 
-@pytest.mark.parametrize("method", ["dea", "additive", "malmquist", "window", "bootstrap"])
+@pytest.mark.parametrize("method", ["dea", "sbm", "additive", "malmquist", "window", "bootstrap"])
 def test_vrs_is_offered_for_a_loss(method):
     with pytest.raises(Refusal) as caught:
         prepared(panel("y1"), method)

@@ -1,7 +1,18 @@
 import numpy as np
 import pytest
 
-from tests.support import analyse, column, dataset_from_arrays, insurer_panel, refusal, rows_of
+from hullmark.analyses import engine
+from hullmark.errors import Refusal
+from hullmark.limits import Limits
+from tests.support import (
+    analyse,
+    column,
+    dataset_from_arrays,
+    insurer_panel,
+    prepared,
+    refusal,
+    rows_of,
+)
 
 # One unit whose productivity is 1, 2 and 4.
 RISING = dataset_from_arrays([1, 1, 1], [1, 2, 4], "123", ids="AAA")
@@ -24,3 +35,15 @@ def test_the_extreme_widths_are_plain_dea(width, frontier):
 
 def test_a_window_wider_than_the_panel_is_refused():
     assert refusal(RISING, "window", width=4)[0].pointer == "/analysis/width"
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_too_many_result_rows_are_refused_before_any_work(width):
+    rows = sum(
+        len(table["unit"]) for table in analyse(RISING, "window", width=width).tables.values()
+    )
+    options, dataset = prepared(RISING, "window", width=width)
+    assert engine.prepare(options, dataset, Limits(max_result_rows=rows))
+    with pytest.raises(Refusal) as caught:
+        engine.prepare(options, dataset, Limits(max_result_rows=rows - 1))
+    assert caught.value.faults[0].pointer == "/analysis/width"

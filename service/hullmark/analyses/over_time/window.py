@@ -48,7 +48,7 @@ class WindowScore(UnitRow):
     score: float | None
 
 
-def prepare(options: WindowOptions, dataset: Dataset, _: Limits) -> WindowOptions:
+def prepare(options: WindowOptions, dataset: Dataset, limits: Limits) -> WindowOptions:
     production.require_periods(dataset, "window")
     periods = len(dataset.period_order)
     if "width" in options.model_fields_set and options.width > periods:
@@ -57,6 +57,10 @@ def prepare(options: WindowOptions, dataset: Dataset, _: Limits) -> WindowOption
     returns, orientation = options.returns_to_scale, options.orientation
     options = production.prepare_production(options, dataset, returns, orientation)
     options.width = min(options.width, periods)
+    place, starts = dataset.period_index, periods - options.width + 1
+    windows = np.minimum(place + 1, starts) - np.maximum(place - options.width + 1, 0)
+    rows, remedy = len(dataset) + int(windows.sum()), "Use a narrower window"
+    limits.enforce("max_result_rows", rows, "result rows", "/analysis/width", remedy)
     return options
 
 

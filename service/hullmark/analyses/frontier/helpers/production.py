@@ -7,6 +7,7 @@ import numpy as np
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.frontier.helpers import remedies
+from hullmark.analyses.frontier.helpers.placeholders import warn_of_placeholders
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import DataOptionsT, Sample, flagged, select, with_variables
@@ -64,7 +65,7 @@ def frontier_samples(
     """The sets of units to compare, with the exclusions and data warnings recorded."""
     samples = select(options, run.dataset, run, also=also).frontiers(options)
     for sample in samples:
-        warn_about_data(run, sample, returns, options)
+        warn_about_data(run, sample, returns, options, also)
     warn_about_unused_roles(run, [*samples[0].names, *also], options)
     return samples
 
@@ -96,7 +97,11 @@ def warn_about_unused_roles(
 
 
 def warn_about_data(
-    run: Run, sample: Sample, returns: str, options: DataOptions | None = None
+    run: Run,
+    sample: Sample,
+    returns: str,
+    options: DataOptions | None = None,
+    also: Sequence[str] = (),
 ) -> None:
     names, values = sample.names, sample.values
     if len(sample) < 3 * len(names):
@@ -116,6 +121,7 @@ def warn_about_data(
             "acts like a change in the returns to scale. Consider removing them."
         )
         run.warn("constant_column", message, variables=constant)
+    warn_of_placeholders(run, sample, also)
     _warn_about_twins(run, sample.inputs, sample.x)
     _warn_about_twins(run, sample.outputs, sample.y)
     if (odd := odd_magnitudes(values)).any():
