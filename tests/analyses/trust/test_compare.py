@@ -117,3 +117,12 @@ def test_the_filled_options_hold_the_drawn_seed_and_survive_storage():
     stored = options.model_dump(mode="json")
     assert stored["analyses"][0]["analysis"]["seed"] is not None
     assert prepared(BANKS, **stored)[0].model_dump(mode="json") == stored
+
+
+def test_an_analysis_that_ranks_no_unit_leaves_the_others_their_consensus():
+    """One unit far above the rest skews the residuals the wrong way for `sfa`."""
+    dataset = dataset_from_arrays(range(1, 11), [1, 2.1, 2.9, 4, 15, 6.2, 7, 7.9, 9.1, 10])
+    analyses = [{"analysis": {"method": method}} for method in ("dea", "sfa")]
+    result = analyse(dataset, "compare", analyses=analyses)
+    assert "'sfa'" in warning(result, "left_out_of_consensus").message
+    assert result.tables["scores"]["rank"] == analyse(dataset, "dea").tables["scores"]["rank"]

@@ -157,9 +157,7 @@ def _reference_faults(options: CompareOptions, dataset: Dataset) -> Iterator[Fau
     unknown = 0
     for at, unit, period, _ in _reference_entries(options):
         if unit not in ids:
-            # Looking for a likely spelling is slow among very many units.
-            hint = suggestion(unit, ids) if len(ids) <= 1000 else "Correct or remove it."
-            yield Fault(at, f"The dataset has no unit '{unit}'. {hint}")
+            yield Fault(at, f"The dataset has no unit '{unit}'. {suggestion(unit, ids)}")
             if (unknown := unknown + 1) == MAX_FAULTS:
                 return
         elif period is not None and (unit, period) not in keys:
@@ -187,11 +185,13 @@ def run(options: CompareOptions, dataset: Dataset, run: Run) -> CompareSummary:
         except Refusal as refusal:
             raise Refusal(_nested(refusal, index, label), refusal.code) from refusal
     reference = _reference(options, dataset)
-    agreement = []
+    agreement, voting = [], _voting(rankings, run)
     for rows in _periods(dataset):
         period = dataset.periods[rows[0]]
         here = {label: ranking[rows] for label, ranking in rankings.items()}
-        _add_consensus(np.column_stack(list(here.values())), reference[rows], rows, run)
+        _add_consensus(
+            np.column_stack([here[label] for label in voting]), reference[rows], rows, run
+        )
         for a, b in combinations(here, 2):
             agreement.append(_add_correlation(a, b, here[a], here[b], period, run))
         for label in here if options.reference_ranks else []:
@@ -199,6 +199,16 @@ def run(options: CompareOptions, dataset: Dataset, run: Run) -> CompareSummary:
         add_tests({label: score[rows] for label, score in scores.items()}, period, run)
     least = min((rho for rho in agreement if not np.isnan(rho)), default=None)
     return CompareSummary(**run.overview(), analyses=len(scores), min_spearman=least)
+
+
+def _voting(rankings: dict[str, Floats], run: Run) -> list[str]:
+    """An analysis that ranks no unit at all would leave the others no consensus."""
+    voting = [label for label, ranking in rankings.items() if not np.isnan(ranking).all()]
+    for label in rankings:
+        if voting and label not in voting:
+            message = f"'{label}' ranks no unit, so the consensus is that of the other analyses."
+            run.warn("left_out_of_consensus", message)
+    return voting or list(rankings)
 
 
 def _periods(dataset: Dataset) -> list[Ints]:
