@@ -15,11 +15,13 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Bars, Chart, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import bootstrap_tests, explaining, production
+from hullmark.analyses.frontier.helpers.bootstrap_tests import GroupTest, Testing
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
-from hullmark.analyses.method import Method
-from hullmark.analyses.numbers import fixed
+from hullmark.analyses.frontier.helpers.replications import Series, compute_part, gather
+from hullmark.analyses.method import Method, Split
+from hullmark.analyses.numbers import fixed, p_value
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.periods import natural_key
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
@@ -30,11 +32,13 @@ from hullmark.analyses.words import named
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
-from hullmark.numerics.radial import ROUNDING
+from hullmark.numerics.radial import ROUNDING, Radial
 from hullmark.solver.programs import OK, UNVERIFIED
 
+MOST_TESTED_GROUPS = 100
 
-class MetafrontierOptions(RadialOptions):
+
+class MetafrontierOptions(Testing, RadialOptions):
     """Radial scores within each unit's `group` and against all groups together."""
 
     method: Literal["metafrontier"]
@@ -59,7 +63,7 @@ class GroupRow(Row):
     mean_technology_gap: float | None
 
 
-def prepare(options: MetafrontierOptions, dataset: Dataset, _: Limits) -> MetafrontierOptions:
+def prepare(options: MetafrontierOptions, dataset: Dataset, limits: Limits) -> MetafrontierOptions:
     returns, orientation = options.returns_to_scale, options.orientation
     options = production.prepare_production(options, dataset, returns, orientation)
     refuse(
@@ -69,13 +73,42 @@ def prepare(options: MetafrontierOptions, dataset: Dataset, _: Limits) -> Metafr
         for row in np.sort(select(options, dataset).rows)
         if dataset.groups[row] is None
     )
+    options.settle_test(len(dataset), limits)
+    if options.test and len(set(dataset.groups)) > MOST_TESTED_GROUPS:
+        message = f"The test takes every pair. Merge the groups into {MOST_TESTED_GROUPS} or fewer."
+        refuse([Fault("/analysis/test", message)])
     return options
+
+
+def _overall(options: MetafrontierOptions, samples: list[Sample], run: Run) -> list[Radial]:
+    returns, orientation = options.returns_to_scale, options.orientation
+    return [production.score_sample(sample, returns, orientation, run) for sample in samples]
+
+
+def _series(
+    options: MetafrontierOptions, samples: list[Sample], results: list[Radial], run: Run
+) -> list[Series]:
+    return [
+        bootstrap_tests.group_series(result, _groups(sample), options, stream, run)
+        for stream, (sample, result) in enumerate(zip(samples, results, strict=True))
+    ]
+
+
+def part_count(options: MetafrontierOptions, dataset: Dataset) -> int:
+    return options.part_count(len(dataset), options.solver) if options.test else 0
+
+
+def run_part(options: MetafrontierOptions, dataset: Dataset, run: Run, index: int) -> Floats:
+    samples = select(options, dataset).frontiers(options)
+    series = _series(options, samples, _overall(options, samples, run), run)
+    return compute_part(series, index, part_count(options, dataset))
 
 
 def run(options: MetafrontierOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     returns, orientation = options.returns_to_scale, options.orientation
-    for sample in production.frontier_samples(options, run, returns):
-        overall = production.score_sample(sample, returns, orientation, run).score
+    samples = production.frontier_samples(options, run, returns)
+    results = _overall(options, samples, run)
+    for sample, overall in zip(samples, results, strict=True):
         groups = _groups(sample)
         if len(groups) == 1:
             message = "These units are all in one group, so there is no technology gap to find."
@@ -83,7 +116,11 @@ def run(options: MetafrontierOptions, dataset: Dataset, run: Run) -> ScoreSummar
         for group, members in groups.items():
             part = sample.take(members)
             within = production.score_sample(part, returns, orientation, run).score
-            _add_group(group, part, overall[members], within, sample.period, run)
+            _add_group(group, part, overall.score[members], within, sample.period, run)
+    if options.test:
+        replicated = gather(_series(options, samples, results, run), options, run)
+        for sample, overall, drawn in zip(samples, results, replicated, strict=True):
+            bootstrap_tests.add_group_tests(overall, _groups(sample), drawn, sample, run)
     return ScoreSummary(**run.overview())
 
 
@@ -150,14 +187,22 @@ METHOD = Method(
     answers="Is a unit behind its own kind, or is its whole group behind the others?",
     options=MetafrontierOptions,
     summary=ScoreSummary,
-    tables={"scores": MetafrontierScore, "groups": GroupRow},
+    tables={"scores": MetafrontierScore, "groups": GroupRow, "tests": GroupTest},
     prepare=prepare,
     run=run,
+    programs=lambda options, dataset: (2 + options.drawn) * len(dataset),
+    split=Split(part_count, run_part),
     example={"dataset": insurers(), "analysis": {"method": "metafrontier"}},
     meaning=replace(
         ENVELOPMENT,
+        headline=[stock.first_and_last, bootstrap_tests.groups_headline],
+        formats={"p_value": p_value, "p_holm": p_value},
         sentences=[_sentences],
         charts=[frontier_chart, _gaps, _parts],
-        labels={"group_score": "Score in its group"},
+        labels={
+            "group_score": "Score in its group",
+            "p_value": "p-value",
+            "p_holm": "p-value, adjusted",
+        },
     ),
 )

@@ -11,6 +11,7 @@ from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers.replications import compute_part
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.numbers import fixed, percent
@@ -18,19 +19,25 @@ from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import select
-from hullmark.analyses.trust.helpers import resampling
-from hullmark.analyses.trust.helpers.resampling import Fit, Resampling
+from hullmark.analyses.trust.helpers import calibrating, rank_ranges, resampling
+from hullmark.analyses.trust.helpers.resampling import Fit, Resampled, Resampling
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats
+from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
-from hullmark.numerics.bootstrap import Estimates
+from hullmark.numerics.ranking import ranks
 from hullmark.solver.programs import OK, UNVERIFIED
 
 
 class BootstrapOptions(Resampling, RadialOptions):
-    """Simar and Wilson's smoothed bootstrap of a radial model."""
+    """A smoothed bootstrap of a radial model."""
 
     method: Literal["bootstrap"]
+    procedure: Literal["simar_wilson", "calibrated"] = Field(
+        "simar_wilson",
+        description="The published one, whose intervals are too short; or one calibrated by "
+        "simulation to hold its level, which also gives rank ranges.",
+    )
     correction: Literal["always", "when_advised"] = Field(
         "always", description="When `score` is the corrected score and not the original."
     )
@@ -46,6 +53,8 @@ class BootstrapScore(ScoreRow):
     lower: float | None
     upper: float | None
     correction_advised: bool | None = Field(description="The bias exceeds the standard error.")
+    best_rank: int | None = Field(None, description="With the calibrated procedure.")
+    worst_rank: int | None = None
 
 
 class Bandwidth(Row):
@@ -61,11 +70,18 @@ class BootstrapSummary(ScoreSummary):
     replications: int
     bandwidth: float | None
     mean_bias: float | None
+    mean_lower: float | None = Field(
+        None, description="With the calibrated procedure: the interval of mean efficiency."
+    )
+    mean_upper: float | None = None
 
 
 def prepare(options: BootstrapOptions, dataset: Dataset, limits: Limits) -> BootstrapOptions:
     returns, orientation = options.returns_to_scale, options.orientation
     options = production.prepare_production(options, dataset, returns, orientation)
+    if options.procedure == "calibrated" and options.bandwidth is not None:
+        message = "The calibration holds only for the procedure's own bandwidth. Remove this one."
+        raise Refusal([Fault("/analysis/bandwidth", message)])
     options.settle(len(dataset), limits, "/analysis")
     return options
 
@@ -77,35 +93,50 @@ def part_count(options: BootstrapOptions, dataset: Dataset) -> int:
 def run_part(options: BootstrapOptions, dataset: Dataset, run: Run, index: int) -> Floats:
     samples = select(options, dataset).frontiers(options)
     fits = [resampling.fit(options, sample, run) for sample in samples]
-    replications = options.part(index, part_count(options, dataset))
-    return resampling.distances(fits, options, replications, run)
+    count = part_count(options, dataset)
+    if options.procedure == "calibrated":
+        return compute_part(calibrating.series(fits, options, run), index, count)
+    return resampling.distances(fits, options, options.part(index, count), run)
 
 
 def run(options: BootstrapOptions, _: Dataset, run: Run) -> BootstrapSummary:
     samples = production.frontier_samples(options, run, options.returns_to_scale)
     fits = [resampling.fit(options, sample, run) for sample in samples]
-    found = resampling.estimates(fits, options, run)
-    for fit, estimates in zip(fits, found, strict=True):
-        _add_scores(options, fit, estimates, run)
-        run.add("bandwidths", period=fit.sample.period, bandwidth=fit.bandwidth(options))
-    bias = np.concatenate([estimates.bias for estimates in found])
+    found = _resample(options, fits, run)
+    for fit, one in zip(fits, found, strict=True):
+        _add_scores(options, fit, one, run)
+        run.add("bandwidths", period=fit.sample.period, bandwidth=one.bandwidth)
+    bias = np.concatenate([one.estimates.bias for one in found])
+    sizes = [len(fit.sample) for fit in fits]
+    lower, upper = np.average([one.mean_limits for one in found], axis=0, weights=sizes)
     return BootstrapSummary(
         **run.overview(),
         replications=options.replications,
-        bandwidth=fits[0].bandwidth(options) if len(fits) == 1 else None,
+        bandwidth=found[0].bandwidth if len(fits) == 1 else None,
         mean_bias=None if np.isnan(bias).all() else float(np.nanmean(bias)),
+        mean_lower=None if np.isnan(lower) else lower,
+        mean_upper=None if np.isnan(upper) else upper,
     )
 
 
-def _add_scores(options: BootstrapOptions, fit: Fit, estimates: Estimates, run: Run) -> None:
-    rows, original = fit.sample.rows, fit.result.score
+def _resample(options: BootstrapOptions, fits: list[Fit], run: Run) -> list[Resampled]:
+    if options.procedure == "calibrated":
+        return calibrating.calibrate(fits, options, run)
+    found = resampling.estimates(fits, options, run)
+    return [Resampled(one, fit.bandwidth(options)) for fit, one in zip(fits, found, strict=True)]
+
+
+def _add_scores(options: BootstrapOptions, fit: Fit, found: Resampled, run: Run) -> None:
+    rows, original, estimates = fit.sample.rows, fit.result.score, found.estimates
+    resampled = (original > 0) & (found.bandwidth is not None)
     production.warn_of_no_output(run, rows[original == 0])
-    correct = fit.resampled & (estimates.advised | (options.correction == "always"))
-    failed = np.isnan(original) | (fit.resampled & np.isnan(estimates.corrected))
+    correct = resampled & (estimates.advised | (options.correction == "always"))
+    failed = np.isnan(original) | (resampled & np.isnan(estimates.corrected))
     advised = estimates.advised.astype(object)
     advised[np.isnan(estimates.corrected)] = None
     score = np.where(correct | failed, estimates.corrected, original)
     resampling.warn_of_inversions(run, fit.sample, score)
+    rank = ranks(score, run.dataset.period_index[rows])
     run.add(
         "scores",
         rows,
@@ -113,8 +144,16 @@ def _add_scores(options: BootstrapOptions, fit: Fit, estimates: Estimates, run: 
         status=production.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
         original=original,
         correction_advised=advised,
+        best_rank=np.minimum(found.best_rank, rank),
+        worst_rank=np.maximum(found.worst_rank, rank),
         **vars(estimates),
     )
+
+
+def _mean_headline(view: View) -> Iterator[str]:
+    lower, upper = view.summary["mean_lower"], view.summary["mean_upper"]
+    if lower is not None:
+        yield f"Mean efficiency lies between {fixed(lower)} and {fixed(upper)}."
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:
@@ -161,10 +200,14 @@ METHOD = Method(
         ),
     },
     meaning=Meaning(
-        headline=[stock.first_and_last_by_intervals],
-        sentences=[_sentences],
+        headline=[stock.first_and_last_by_intervals, _mean_headline],
+        sentences=[_sentences, rank_ranges.sentence],
         panels=[explaining.changes],
-        charts=[_intervals],
-        labels={"std_error": "Standard error"},
+        charts=[_intervals, rank_ranges.chart],
+        labels={
+            "std_error": "Standard error",
+            "mean_lower": "Mean efficiency, at least",
+            "mean_upper": "Mean efficiency, at most",
+        },
     ),
 )

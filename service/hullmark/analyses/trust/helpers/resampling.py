@@ -25,6 +25,11 @@ from hullmark.numerics.radial import Radial
 
 # On the scale of distances, where the frontier is 1 and a score of a half is 2.
 _WIDE_BANDWIDTH = 1.0
+_TOO_SHORT = (
+    "In simulations with 20 to 100 units, the 95% intervals of this published procedure held the "
+    "true score only about 60% to 80% of the time. For intervals that hold their level, use "
+    '{"method": "bootstrap", "procedure": "calibrated"}.'
+)
 
 
 class Resampling(Intervals):
@@ -50,6 +55,17 @@ class Fit:
         """None where every unit is efficient, which leaves nothing to resample."""
         given = settings.bandwidth
         return self.rule_bandwidth if given is None or self.rule_bandwidth is None else given
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """What a procedure finds for one frontier. With nothing to resample it has no bandwidth."""
+
+    estimates: Estimates
+    bandwidth: float | None
+    best_rank: Floats | float = np.nan
+    worst_rank: Floats | float = np.nan
+    mean_limits: tuple[float, float] = (np.nan, np.nan)
 
 
 def fit(options: RadialOptions, sample: Sample, run: Run) -> Fit:
@@ -88,7 +104,9 @@ def estimates(fits: Sequence[Fit], settings: Resampling, run: Run) -> list[Estim
                 "scores stand uncorrected, with no interval. Add units or use fewer variables."
             )
             run.warn("all_units_efficient", message, one.sample.rows)
-        elif settings.bandwidth is None:
+            continue
+        run.warn("intervals_too_short", _TOO_SHORT)
+        if settings.bandwidth is None:
             _warn_about_bandwidth(one, one.rule_bandwidth, run)
     return found
 
