@@ -30,6 +30,9 @@ class Scores:
         points = home.measure.technology.columns[units]
         return cls(*score_points(away.measure, points, solver, away.frontier))
 
+    def take(self, units: Ints) -> "Scores":
+        return Scores(self.score[units], self.status[units])
+
     def over(self, other: "Scores") -> "Scores":
         """The ratio. It is undefined, and so infeasible, where either score is 0."""
         zero = (self.score == 0) | (other.score == 0)
@@ -49,5 +52,9 @@ def adjacent_index(before: Radial, then: Ints, after: Radial, now: Ints, solver:
     """
     from_before = Scores.across(after, now, before, solver).over(Scores.own(before, then))
     from_after = Scores.own(after, now).over(Scores.across(before, then, after, solver))
+    return between(from_before, from_after)
+
+
+def between(from_before: Scores, from_after: Scores) -> Scores:
     status = np.maximum(from_before.status, from_after.status)
     return Scores(np.sqrt(from_before.score * from_after.score), status)

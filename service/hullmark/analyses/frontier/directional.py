@@ -1,6 +1,7 @@
 """`directional`: how far a unit can cut inputs and raise outputs at once. Takes negative values."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,22 +11,23 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.disposal import Disposing
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
-from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, flagged, select, with_variables
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
-from hullmark.numerics.nonradial import directional
+from hullmark.numerics.nonradial import Measured, directional
 from hullmark.numerics.technology import Returns, Technology
+from hullmark.numerics.undesirable import weak_directional
 
 _OWN_VALUES = ("observed", "absolute")
 
 
-class DirectionalOptions(DataOptions):
+class DirectionalOptions(Disposing):
     """The directional distance function."""
 
     method: Literal["directional"]
@@ -55,7 +57,8 @@ def prepare(options: DirectionalOptions, dataset: Dataset, _: Limits) -> Directi
         and "returns_to_scale" not in options.model_fields_set
     ):
         options.returns_to_scale = "vrs"
-    refuse(_data_faults(options, select(options, dataset)))
+    options.settle_disposal(dataset, options.returns_to_scale)
+    refuse(_data_faults(options, select(options, dataset, also=options.undesirable)))
     return options
 
 
@@ -83,27 +86,34 @@ def _data_faults(options: DirectionalOptions, sample: Sample) -> Iterator[Fault]
 
 
 def _moving(options: DirectionalOptions, sample: Sample) -> list[str]:
-    sides = {"none": sample.names, "input": sample.inputs, "output": sample.outputs}
+    outputs = options.undesirable + sample.outputs
+    sides = {"none": sample.inputs + outputs, "input": sample.inputs, "output": outputs}
     return sides[options.orientation]
+
+
+def _counted(options: DirectionalOptions, sample: Sample) -> Sample:
+    """With undesirable outputs among the inputs, since less is better."""
+    return replace(sample, inputs=sample.inputs + options.undesirable)
 
 
 def _direction(options: DirectionalOptions, sample: Sample) -> Floats:
     """After Kerstens and Van de Woestyne (2011), and Portela, Thanassoulis and Simpson (2004)."""
-    x, y, values = sample.x, sample.y, sample.values
+    counted = _counted(options, sample)
+    x, y, values = counted.x, counted.y, counted.values
     steps = {
         "observed": values,
         "absolute": np.abs(values),
         "mean": np.broadcast_to(values.mean(axis=0), values.shape),
         "range": np.hstack([x - x.min(axis=0), y.max(axis=0) - y]),
     }
-    return np.where(np.isin(sample.names, _moving(options, sample)), steps[options.direction], 0.0)
+    return np.where(np.isin(counted.names, _moving(options, sample)), steps[options.direction], 0.0)
 
 
 def run(options: DirectionalOptions, _: Dataset, run: Run) -> ScoreSummary:
     returns, own = options.returns_to_scale, options.direction in _OWN_VALUES
-    for sample in production.frontier_samples(options, run, returns):
+    for sample in production.frontier_samples(options, run, returns, options.undesirable):
         direction = _direction(options, sample)
-        found = directional(Technology(sample.x, sample.y, returns), direction, run.solver)
+        found = _measure(options, _counted(options, sample), direction, run)
         # A unit with no output to scale has no direction; that does not make it efficient.
         barren = ~direction.any(axis=1) & own
         beta = np.where(barren, np.nan, found.value)
@@ -111,9 +121,17 @@ def run(options: DirectionalOptions, _: Dataset, run: Run) -> ScoreSummary:
         production.warn_of_no_output(run, sample.rows[barren])
         status = production.statuses(run, sample.rows, found.status)
         run.add("scores", sample.rows, score=np.where(barren, 0.0, score), status=status, beta=beta)
-        add_benchmarks(run, sample, found.projection)
+        add_benchmarks(run, _counted(options, sample), found.projection)
         _check_ranking(options, sample, np.where(barren, 0.0, score), run)
     return ScoreSummary(**run.overview())
+
+
+def _measure(options: DirectionalOptions, counted: Sample, direction: Floats, run: Run) -> Measured:
+    technology = Technology(counted.x, counted.y, options.returns_to_scale)
+    if options.disposal == "weak":
+        undesirable = np.isin(counted.names, options.undesirable)
+        return weak_directional(technology, direction, undesirable, run.solver)
+    return directional(technology, direction, run.solver)
 
 
 def _capped(options: DirectionalOptions, sample: Sample) -> bool:
@@ -129,11 +147,17 @@ def _check_ranking(options: DirectionalOptions, sample: Sample, score: Floats, r
             'This direction measures in amounts. For proportions use {"direction": "absolute"}.'
         )
         ranking_checks.warn_if_size_decides(run, sample, score, remedy)
-    if options.direction != "mean":
+    if options.disposal == "weak":
+        reason = (
+            "Under weak disposal a unit can lie on the frontier just because no other has as much "
+            'of an undesirable output. Use {"disposal": "free"}.'
+        )
+        ranking_checks.warn_of_inversions(run, sample, score, reason, options.undesirable)
+    elif options.direction != "mean":
         reason = "Each unit takes steps of its own length, and a worse figure can lengthen them."
         if options.orientation != "none" and (sample.x >= 0).all():
             reason += ' Use {"direction": "absolute", "orientation": "none"}.'
-        ranking_checks.warn_of_inversions(run, sample, score, reason)
+        ranking_checks.warn_of_inversions(run, sample, score, reason, options.undesirable)
 
 
 METHOD = Method(

@@ -1,33 +1,34 @@
 """`malmquist`: each unit's productivity change from one period to the next, and its sources."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses import stock
-from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line, Table, bar, dot
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
-from hullmark.analyses.meaning import Meaning
-from hullmark.analyses.method import Method
-from hullmark.analyses.numbers import percent, signed
+from hullmark.analyses.frontier.helpers import production, remedies
+from hullmark.analyses.frontier.helpers.disposal import Disposing
+from hullmark.analyses.frontier.helpers.replications import Intervals, Series, compute_part, gather
+from hullmark.analyses.method import Method, Split
 from hullmark.analyses.options import RadialOptions
+from hullmark.analyses.over_time.helpers import changes
+from hullmark.analyses.over_time.helpers.changes import Measured
+from hullmark.analyses.over_time.helpers.explaining import MEANING
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select
-from hullmark.analyses.view import Record, View
-from hullmark.analyses.words import named, unit_name
-from hullmark.arrays import Ints
+from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.arrays import Floats, Ints
+from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
-from hullmark.numerics.malmquist import Scores, adjacent_index, geometric_mean
-from hullmark.numerics.radial import Radial
-from hullmark.numerics.ranking import TIE
+from hullmark.numerics.malmquist import geometric_mean
 
+_LIMITS = [
+    f"{part}{end}"
+    for part in ("", "efficiency_change_", "technical_change_")
+    for end in ("lower", "upper")
+]
 _IDLE = "These units produce nothing in one of the two periods, so their change is no ratio."
 _OUT_OF_REACH = (
     "These units lie where the other period's frontier does not reach. "
@@ -35,7 +36,7 @@ _OUT_OF_REACH = (
 )
 
 
-class MalmquistOptions(RadialOptions):
+class MalmquistOptions(Disposing, RadialOptions):
     """The Malmquist productivity index."""
 
     method: Literal["malmquist"]
@@ -44,8 +45,17 @@ class MalmquistOptions(RadialOptions):
         "crs", description="The frontiers of the index. Only crs has a scale change to split off."
     )
     reference: Literal["adjacent", "global"] = Field(
-        "adjacent", description="The two periods' frontiers, or one over all periods."
+        "adjacent",
+        description="The two periods' frontiers, or one over all periods. With undesirable "
+        "outputs, the default is global.",
     )
+    bootstrap: Intervals | bool | None = Field(
+        None, description="Also give intervals: true, or the settings."
+    )
+
+    @property
+    def resampling(self) -> Intervals | None:
+        return self.bootstrap if isinstance(self.bootstrap, Intervals) else None
 
 
 class MalmquistScore(ScoreRow):
@@ -56,6 +66,12 @@ class MalmquistScore(ScoreRow):
     efficiency_change: float | None = Field(description="Catching up: pure change × scale change.")
     pure_efficiency_change: float | None
     scale_change: float | None
+    lower: float | None = Field(None, description="With `bootstrap`: the index's interval.")
+    upper: float | None = None
+    efficiency_change_lower: float | None = None
+    efficiency_change_upper: float | None = None
+    technical_change_lower: float | None = None
+    technical_change_upper: float | None = None
 
 
 class MalmquistPeriod(Row):
@@ -77,123 +93,145 @@ class MalmquistSummary(ScoreSummary):
     mean_score: float | None = Field(description="The geometric mean.")
 
 
-@dataclass(frozen=True)
-class Period:
-    sample: Sample
-    result: Radial
-    variable_returns: Radial
-    in_pool: Ints
-    """Where its units stand in the sample of all periods."""
-
-
-def prepare(options: MalmquistOptions, dataset: Dataset, _: Limits) -> MalmquistOptions:
+def prepare(options: MalmquistOptions, dataset: Dataset, limits: Limits) -> MalmquistOptions:
     production.require_periods(dataset, "malmquist")
+    options = with_variables(options, dataset)
+    options.settle_disposal(dataset, options.returns_to_scale)
+    if options.undesirable and "reference" not in options.model_fields_set:
+        options.reference = "global"
+    if options.undesirable and "orientation" not in options.model_fields_set:
+        options.orientation = "output"
+    refuse(_option_faults(options))
+    sample = select(options, dataset, also=options.undesirable)
+    remedy = remedies.any_of() if options.undesirable else remedies.for_negatives(sample, options)
     returns, orientation = options.returns_to_scale, options.orientation
-    return production.prepare_production(options, dataset, returns, orientation)
+    refuse(production.production_faults(sample, returns, orientation, remedy))
+    if options.bootstrap is True:
+        options.bootstrap = Intervals()
+    if settings := options.resampling:
+        settings.settle(2 * len(dataset), limits, "/analysis/bootstrap")
+    return options
+
+
+def _option_faults(options: MalmquistOptions) -> Iterator[Fault]:
+    if options.undesirable:
+        for option, needed in (("returns_to_scale", "crs"), ("orientation", "output")):
+            if getattr(options, option) != needed:
+                message = f'With undesirable outputs the index needs {{"{option}": "{needed}"}}.'
+                yield Fault(f"/analysis/{option}", message)
+    if options.bootstrap and options.undesirable:
+        message = (
+            "The bootstrap resamples radial scores. Remove it, or move the undesirable outputs to "
+            "'inputs'."
+        )
+        yield Fault("/analysis/bootstrap", message)
+    elif options.bootstrap and options.reference == "global":
+        message = 'The bootstrap draws two periods at a time. Use {"reference": "adjacent"}.'
+        yield Fault("/analysis/bootstrap", message)
+
+
+def _measure(options: MalmquistOptions, whole: Sample, run: Run) -> list[Measured]:
+    pooling, weak = options.reference == "global", options.disposal == "weak"
+    if options.undesirable:
+        return list(changes.luenberger_changes(whole, options.undesirable, weak, pooling, run))
+    returns, orientation = options.returns_to_scale, options.orientation
+    return list(changes.radial_changes(whole, returns, orientation, pooling, run))
+
+
+def _series(measured: list[Measured], settings: Intervals, run: Run) -> list[Series]:
+    return [one.series(settings, stream, run) for stream, one in enumerate(measured)]
+
+
+def part_count(options: MalmquistOptions, dataset: Dataset) -> int:
+    settings = options.resampling
+    return settings.part_count(2 * len(dataset), options.solver) if settings else 0
+
+
+def run_part(options: MalmquistOptions, dataset: Dataset, run: Run, index: int) -> Floats:
+    assert options.resampling is not None
+    series = _series(_measure(options, select(options, dataset), run), options.resampling, run)
+    return compute_part(series, index, part_count(options, dataset))
+
+
+def programs(options: MalmquistOptions, dataset: Dataset) -> int:
+    replications = options.resampling.replications if options.resampling else 0
+    later = int(np.count_nonzero(dataset.period_index))
+    return 4 * len(dataset) + 4 * later * replications
 
 
 def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> MalmquistSummary:
-    whole, returns = select(options, dataset), options.returns_to_scale
+    whole = select(options, dataset, also=options.undesirable)
     production.warn_about_period_order(run)
-    production.warn_about_unused_roles(run, whole.names)
-    periods = {s.period: _period(options, s, whole, run) for s in whole.by_period()}
-    pooled = None
-    if options.reference == "global":
-        pooled = production.score_sample(whole, returns, options.orientation, run)
-    for place, (earlier, later) in enumerate(pairwise(dataset.period_order), start=1):
-        unmatched = np.flatnonzero(dataset.period_index == place)
-        if earlier in periods and later in periods:
-            matched = _add_change(periods[earlier], periods[later], pooled, run)
-            unmatched = np.setdiff1d(unmatched, matched)
-        run.add("scores", unmatched, status="excluded", from_period=earlier)
-        if len(unmatched):
-            message = (
-                "These units are absent from the period before, or have missing values or only "
-                "zeros in one of the two, so they have no change to measure there."
-            )
-            run.warn("unmatched_units", message, unmatched)
+    production.warn_about_unused_roles(run, whole.names + options.undesirable, options)
+    for sample in whole.by_period():
+        production.warn_about_data(run, sample, "vrs", also=options.undesirable)
+    measured = _measure(options, whole, run)
+    intervals: list[dict[str, Floats]] = [{} for _ in measured]
+    if settings := options.resampling:
+        replicated = zip(
+            measured, gather(_series(measured, settings, run), settings, run), strict=True
+        )
+        intervals = [_intervals(one, drawn, settings.confidence, run) for one, drawn in replicated]
+    unmatched = dataset.period_index > 0
+    for one, limits in zip(measured, intervals, strict=True):
+        _add_change(one, limits, run)
+        unmatched[one.step.rows] = False
+    _exclude(np.flatnonzero(unmatched), run)
     return MalmquistSummary(**run.overview(geometric_mean))
 
 
-def _period(options: MalmquistOptions, sample: Sample, whole: Sample, run: Run) -> Period:
-    production.warn_about_data(run, sample, "vrs")
-    result = variable = production.score_sample(sample, "vrs", options.orientation, run)
-    if options.returns_to_scale == "crs":
-        result = production.score_sample(sample, "crs", options.orientation, run)
-    return Period(sample, result, variable, np.flatnonzero(np.isin(whole.rows, sample.rows)))
-
-
-def _add_change(before: Period, after: Period, pooled: Radial | None, run: Run) -> Ints:
-    """Adds the units that are in both periods, and returns their rows in the later one."""
-    ids = [[run.dataset.ids[row] for row in one.sample.rows] for one in (before, after)]
-    _, then, now = np.intersect1d(ids[0], ids[1], return_indices=True)
-    if pooled is None:
-        index = adjacent_index(before.result, then, after.result, now, run.solver)
-    else:  # Pastor and Lovell (2005)
-        index = Scores.own(pooled, after.in_pool[now]).over(
-            Scores.own(pooled, before.in_pool[then])
+def _exclude(rows: Ints, run: Run) -> None:
+    earlier = [run.dataset.period_order[place - 1] for place in run.dataset.period_index[rows]]
+    run.add("scores", rows, status="excluded", from_period=earlier)
+    if len(rows):
+        message = (
+            "These units are absent from the period before, or have missing values or only "
+            "zeros in one of the two, so they have no change to measure there."
         )
-    catch_up = Scores.own(after.result, now).over(Scores.own(before.result, then))
-    pure = Scores.own(after.variable_returns, now).over(Scores.own(before.variable_returns, then))
-    changes = {
+        run.warn("unmatched_units", message, rows)
+
+
+def _intervals(one: Measured, replicated: Floats, confidence: float, run: Run) -> dict[str, Floats]:
+    known, rows = ~np.isnan(one.index.score), one.step.rows
+    if one.radial is None or not replicated.size:
+        message = (
+            "On average fewer than two of these units are inefficient in the two periods, which "
+            "is too few to resample, so they have no interval. Add units or use fewer variables."
+        )
+        if known.any():
+            run.warn("too_few_inefficient", message, rows[known])
+        return {}
+    limits = np.full((len(_LIMITS), len(rows)), np.nan)
+    estimates = one.index.score[known], one.catch_up.score[known]
+    limits[:, known] = np.vstack(one.radial.limits(*estimates, replicated, confidence))
+    if (failed := known & np.isnan(limits[0])).any():
+        message = "Some replications gave these units no index, so they have no interval."
+        run.warn("no_interval", message, rows[failed])
+    return dict(zip(_LIMITS, limits, strict=True))
+
+
+def _add_change(one: Measured, limits: dict[str, Floats], run: Run) -> None:
+    index, catch_up, rows = one.index, one.catch_up.score, one.step.rows
+    parts = {
         "score": index.score,
-        "technical_change": index.score / catch_up.score,
-        "efficiency_change": catch_up.score,
-        "pure_efficiency_change": pure.score,
-        "scale_change": catch_up.score / pure.score,
+        "technical_change": index.score / catch_up,
+        "efficiency_change": catch_up,
     }
-    rows, since = after.sample.rows[now], before.sample.period
-    idle = (before.result.score[then] == 0) | (after.result.score[now] == 0)
+    if one.pure is not None:
+        parts |= {
+            "pure_efficiency_change": one.pure.score,
+            "scale_change": catch_up / one.pure.score,
+        }
     status = np.empty(len(rows), dtype=object)
-    status[idle] = production.statuses(run, rows[idle], index.status[idle], _IDLE)
-    status[~idle] = production.statuses(run, rows[~idle], index.status[~idle], _OUT_OF_REACH)
-    known = ~np.isnan(index.score)
-    production.warn_unverified(run, rows, known & np.isnan(changes["scale_change"]), "split")
-    run.add("scores", rows, status=status, from_period=since, **changes)
-    if (complete := ~np.isnan(changes["technical_change"])).any():
-        means = {name: geometric_mean(values[complete]) for name, values in changes.items()}
-        run.add(
-            "periods", period=after.sample.period, from_period=since, units=complete.sum(), **means
-        )
-    return rows
-
-
-def _sentences(_: View, unit: Record) -> Iterator[str]:
-    grew = _moved(unit["score"], "grew", "fell")
-    yield f"Since {named(unit['from_period'])} its productivity {grew}."
-    if None not in (unit["efficiency_change"], unit["technical_change"]):
-        yield (
-            f"Its own efficiency {_moved(unit['efficiency_change'], 'rose', 'fell')}, while best "
-            f"practice {_moved(unit['technical_change'], 'advanced', 'fell back')}."
-        )
-
-
-def _moved(index: float, up: str, down: str) -> str:
-    if abs(index - 1) <= TIE:
-        return "did not change"
-    return f"{up if index > 1 else down} by {percent(abs(index - 1))}"
-
-
-def _both_periods(view: View, unit: Record) -> Iterator[Table]:
-    periods = filter(None, (unit["from_period"], unit["period"]))
-    columns = {named(period): view.figures(unit["unit"], period) for period in periods}
-    yield explaining.noting_targets(view, stock.figures_table(view, columns))
-
-
-def _sources(view: View) -> Iterator[Chart]:
-    parts, lines = {"efficiency_change": ORANGE, "technical_change": GREEN}, []
-    for unit in view.charted:
-        bars = [bar(unit[c], 1, parts[c], (lane, 2)) for lane, c in enumerate(parts) if unit[c]]
-        growth = signed(percent(unit["score"] - 1))
-        lines.append(Line(unit_name(unit["unit"]), [*bars, dot(unit["score"])], growth))
-    caption = (
-        "Right of the rule is growth. A unit grows by catching up with best practice, or because "
-        "best practice itself moves on; its index is the product of the two."
-    )
-    legend: list[Key] = [("dot", BLUE, "Index")]
-    legend += [("bar", tone, view.title(column)) for column, tone in parts.items()]
-    caption += stock.selection(view, len(lines))
-    yield Bars("Where the change came from", caption, lines, base=1, legend=legend)
+    for chosen, reason in ((one.idle, _IDLE), (~one.idle, _OUT_OF_REACH)):
+        status[chosen] = production.statuses(run, rows[chosen], index.status[chosen], reason)
+    unsplit = ~np.isnan(index.score) & np.isnan(list(parts.values())).any(axis=0)
+    production.warn_unverified(run, rows, unsplit, "split")
+    period, since = one.step.after.period, one.step.before.period
+    run.add("scores", rows, status=status, from_period=since, **parts, **limits)
+    if (complete := ~np.isnan(parts["technical_change"])).any():
+        means = {name: geometric_mean(values[complete]) for name, values in parts.items()}
+        run.add("periods", period=period, from_period=since, units=complete.sum(), **means)
 
 
 METHOD = Method(
@@ -204,18 +242,8 @@ METHOD = Method(
     tables={"scores": MalmquistScore, "periods": MalmquistPeriod},
     prepare=prepare,
     run=run,
-    programs=lambda _, dataset: 4 * len(dataset),
+    programs=programs,
+    split=Split(part_count, run_part),
     example={"dataset": insurers((2022, 2023)), "analysis": {"method": "malmquist"}},
-    meaning=Meaning(
-        baseline=1,
-        sentences=[_sentences],
-        panels=[_both_periods],
-        charts=[_sources],
-        labels={
-            "efficiency_change": "Catching up",
-            "pure_efficiency_change": "Pure efficiency",
-            "scale_change": "Scale",
-            "technical_change": "Frontier shift",
-        },
-    ),
+    meaning=MEANING,
 )

@@ -1,0 +1,1 @@
+"""What the methods over time share."""
