@@ -74,6 +74,7 @@ def test_what_is_no_judgment_is_not_guessed_at(cell):
 def test_variables_are_described_by_name_and_keep_the_callers_roles():
     rows = [["Our scorecard"], ["name", "role", "ratings", "", "importance"]]
     rows += [["STAFF", "input", "4, 5", 3], ["Profit", "", "", "", "25%"], ["Rent", "input"]]
+    rows += [["Insurer", "id"]]
     dataset, [notice] = applied({"Variables": rows})
     assert [(v.role, v.ratings, v.importance) for v in dataset.variables] == [
         ("other", [4, 5, 3], None),
@@ -116,6 +117,13 @@ def test_each_arrangement_gives_the_same_judgments(name):
 def test_corners_in_three_columns_and_criteria_by_their_labels():
     rows = [["a", "b", "low", "mid", "high"], ["Head count", "Profit", "1/2", 1, 2]]
     assert judged({"Judgments": rows}) == [(None, None, "staff", "profit", ["1/2", 1, 2])]
+
+
+def test_experts_may_be_numbered_in_a_caption():
+    matrix = square("Staff", "Profit", 2)
+    sheets = {"Judgments": [["Expert 1"], *matrix, ["Expert", 2], *matrix]}
+    assert [expert for expert, *_ in judged(sheets)] == ["Expert 1", "2"]
+    assert applied(sheets)[1] == []
 
 
 def test_a_matrix_that_repeats_another_is_another_experts():

@@ -47,9 +47,9 @@ _STEPS = {
     "2; 3; 4, also do. The first matrix is enough: the indicators of a perspective then share its "
     "weight by their importance. In a matrix that you begin, link each row with the others; not "
     "every pair is needed. Copy a sheet for one more expert, and change the name on it.",
-    "Import": "Send this file to POST /v1/datasets/import, with period=Period and group=Group if "
-    "you filled those columns. Then run vikor, topsis or saw on the dataset to rank its units, or "
-    "fuzzy_ahp to see the weights and whether the judgments are consistent.",
+    "Import": "Send this file to POST /v1/datasets/import. Then run vikor, topsis or saw on the "
+    "dataset to rank its units, or fuzzy_ahp to see the weights and whether the judgments are "
+    "consistent.",
 }
 
 Styles = dict[str, Any]

@@ -163,6 +163,8 @@ def _read_captions(
         for text, following in zip(texts, [*texts[1:], ""], strict=True):
             caption = _CAPTION.fullmatch(text)
             word, name = (caption[1], caption[2] or following) if caption else (text, following)
+            if re.fullmatch(r"expert\d+", squeezed(text)):
+                word, name = "expert", text
             kind = _HEADINGS.get(squeezed(word))
             if kind == "expert":
                 block.expert = block.expert or name
@@ -179,6 +181,7 @@ def _strays(grid: Grid, inside: set[tuple[int, int]]) -> list[str]:
         for row, cells in enumerate(grid.rows)
         for column, cell in enumerate(cells)
         if not is_blank(cell) and (row, column) not in inside and _is_judgment(cell)
+        if not (column and _HEADINGS.get(squeezed(tidy(cells[column - 1])).rstrip(":")) == "expert")
     ]
 
 

@@ -29,6 +29,7 @@ _ROLES = spellings(
     intermediate="میانی",
     other="",
 )
+_NOT_VARIABLES = {"id", "unit", "dmu", "period", "group", "attribute"}
 _ANSWERS = spellings(yes="y true 1 x بله", no="n false 0 خیر")
 
 
@@ -45,11 +46,14 @@ def read_variables(grid: Grid) -> list[Described] | None:
     """None if the sheet is some other list, such as a glossary."""
     for top, columns in heading_rows(grid, _HEADINGS):
         ratings = _rating_columns(grid.rows[top])
-        rows = range(top + 1, len(grid.rows))
+        rows = list(range(top + 1, len(grid.rows)))
         if "name" in columns and _describes_a_model(grid, rows, columns, ratings):
             break
     else:
         return None
+    if "role" in columns:
+        role = columns["role"]
+        rows = [row for row in rows if squeezed(tidy(grid.rows[row][role])) not in _NOT_VARIABLES]
     faults: list[Fault] = []
     described = [_row(grid, row, columns, ratings, faults) for row in rows]
     refuse([*faults, *_name_faults(grid, rows, columns["name"], described)], "invalid_file")
@@ -57,7 +61,7 @@ def read_variables(grid: Grid) -> list[Described] | None:
 
 
 def _describes_a_model(
-    grid: Grid, rows: range, columns: dict[str, int], ratings: list[int]
+    grid: Grid, rows: list[int], columns: dict[str, int], ratings: list[int]
 ) -> bool:
     if ratings or columns.keys() & {"perspective", "importance"}:
         return True
@@ -137,7 +141,7 @@ def _check_ratings(ratings: list[float], fields: dict[str, Any]) -> None:
 
 
 def _name_faults(
-    grid: Grid, rows: range, column: int, described: list[Described]
+    grid: Grid, rows: list[int], column: int, described: list[Described]
 ) -> Iterator[Fault]:
     first: dict[str, int] = {}
     for row, one in zip(rows, described, strict=True):
