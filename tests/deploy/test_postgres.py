@@ -136,6 +136,13 @@ def test_a_database_that_cannot_hold_every_name_is_refused_unless_it_is_in_use(c
         keys.create(connection, "default", name="سپه")
 
 
+def test_sql_ascii_holds_every_name(cluster):
+    execute(cluster.url, "CREATE DATABASE bytes ENCODING 'SQL_ASCII' TEMPLATE template0")
+    url = cluster.url.removesuffix("postgres") + "bytes"
+    hullmark(url, "keys", "create", "--name", "سپه")
+    assert "سپه" in hullmark(url, "keys", "list").stdout
+
+
 @pytest.mark.parametrize("revision", ["0001", "ae1027a6acf"])
 def test_another_applications_revision_is_left_alone(url, revision):
     execute(url, f"CREATE TABLE alembic_version AS SELECT '{revision}' AS version_num")
