@@ -114,4 +114,4 @@ def test_other_mistakes_get_problem_documents_too(client):
     problem(client.get("/v1/jobs/%00"), 404, "not_found")
     problem(client.get("/v1/jobs?label=%00"), 422, "invalid_request")
     problem(refused := client.put("/v1/jobs"), 405, "method_not_allowed")
-    assert refused.headers["allow"] == "GET, POST"
+    assert refused.headers["allow"] == "GET, HEAD, POST"
