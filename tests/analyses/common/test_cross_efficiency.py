@@ -153,3 +153,10 @@ def test_limits_are_enforced_at_submission():
     assert "HULLMARK_MAX_MATRIX_UNITS" in fault.message
     (fault,) = refusal(dataset_from_arrays(*synthetic(10_001, 1, 1)), "cross_efficiency")
     assert "HULLMARK_MAX_CROSS_EFFICIENCY_UNITS" in fault.message
+
+
+def test_a_unit_that_outscores_its_dominator_is_named():
+    data = dataset_from_arrays([[2, 3], [2, 4], [2, 3], [2, 3], [2, 1]], [3, 3, 4, 6, 8])
+    result = analyse(data, "cross_efficiency", aggregation="entropy", include_self=False)
+    assert column(result, "score")[1] > column(result, "score")[0]
+    assert warning(result, "dominance_inverted").units[:2] == ["U0", "U1"]

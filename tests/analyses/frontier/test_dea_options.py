@@ -1,5 +1,7 @@
 """Non-discretionary variables and weight restrictions."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -13,6 +15,7 @@ from tests.support import (
     matrix,
     peer_dataset,
     peer_values,
+    prepared,
     refusal,
     rows_of,
     synthetic,
@@ -164,3 +167,14 @@ def test_a_unit_with_no_discretionary_output_is_told_why_it_scores_zero():
     dataset = dataset_from_arrays([1, 2, 4], [[0, 5], [1, 1], [4, 1]])
     result = analyse(dataset, "dea", orientation="output", non_discretionary=["y1"])
     assert (rows_of(result)[0]["score"], warning(result, "zero_score").units) == (0, ["U0"])
+
+
+def test_restrictions_are_never_held_for_all_units_at_once():
+    units, rule = 4000, {"kind": "ratio", "numerator": "x0", "denominator": "x1"}
+    rules = [{**rule, "min": 0.1 + step / 1000, "max": 10} for step in range(100)]
+    dataset = dataset_from_arrays(*synthetic(units))
+    tracemalloc.start()
+    prepared(dataset, "dea", weight_restrictions=rules)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < units * 200 * 6 * 8 / 2

@@ -13,7 +13,7 @@ from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
@@ -31,6 +31,11 @@ from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE, ranks
 from hullmark.numerics.weights import shares
 from hullmark.solver.programs import INFEASIBLE, OK
+
+_OTHER_RATERS = (
+    "They are not rated by the same raters. That comes of leaving out self-ratings, or of zero "
+    "inputs."
+)
 
 
 class CrossOptions(DataOptions):
@@ -114,6 +119,7 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
         rows, raters = sample.rows, raters + len(say)
         score[rows], own[rows] = ratings.average(say, options.include_self), result.score
         maverick[rows] = result.score / np.where(by_others > 0, by_others, np.nan) - 1
+        ranking_checks.warn_of_inversions(run, sample, score[rows], _OTHER_RATERS)
         status[rows] = np.maximum(result.answers.status, np.isnan(score[rows]) * INFEASIBLE)
     score[status != OK] = np.nan
     rows = np.concatenate([sample.rows for sample in samples])
