@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numba
@@ -51,8 +52,13 @@ def test_a_damaged_cache_without_a_checksum_is_mended_too(load):
 def test_both_lanes_load_the_kernel_before_any_job_needs_it(sqlite_site):
     bulk.warm_up()
     server = sqlite_site.serve(warm_up=True)
-    wait_until(lambda: "Both lanes are warm" in server.log(), 120)
-    for lane in ("quick", "long"):
-        (solver,) = server.solvers(lane)
-        assert "llvmlite" in Path(f"/proc/{solver.pid}/maps").read_text()
+
+    def is_warm(lane):
+        solvers = server.solvers(lane)
+        with suppress(OSError):  # The cold one has just gone.
+            return (
+                len(solvers) == 1 and "llvmlite" in Path(f"/proc/{solvers[0].pid}/maps").read_text()
+            )
+
+    wait_until(lambda: is_warm("quick") and is_warm("long"), 120)
     run_job(server.client, BANKS)

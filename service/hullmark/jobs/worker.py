@@ -53,6 +53,11 @@ class Lane:
                 self.runner.solver.start()
         self._follow_up_in.put(_PAUSE_AFTER_A_TASK)
 
+    def start_solver(self) -> None:
+        with self.busy:
+            self.runner.solver.start()
+        self.look()
+
     def warm(self, solver: Child) -> None:
         """Change to this solver once it has loaded, so that no task waits for it meanwhile."""
         with suppress(ChildDied, ChildFailed):
@@ -74,13 +79,13 @@ class Lane:
             try:
                 pause = self._follow_up_in.get(timeout=pause)
             except Empty:
-                if pause and pause < _LONGEST_PAUSE and not self.busy.locked() and self._has_work():
+                if pause and pause < _LONGEST_PAUSE and not self.busy.locked() and self.has_work():
                     self._wake()
                     pause *= 2
                 else:
                     pause = None
 
-    def _has_work(self) -> bool:
+    def has_work(self) -> bool:
         with suppress(StorageUnavailable), self.runner.database.read() as connection:
             return tasks.any_untried(connection, self.name)
         return False
@@ -112,8 +117,11 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     sender = queue.Queue(database)
     # Solvers give way to the API, and long jobs to quick ones.
     niceness = {queue.QUICK: settings.niceness // 4, queue.LONG: settings.niceness}
+    # The long one loads the kernel as it starts: before it gives way, and before its death would
+    # count against a job. Small jobs should not wait for that.
+    kernel = {queue.QUICK: [], queue.LONG: [_WARM_MODULE] if settings.warm_up else []}
     for name in queue.LANES:
-        solver = Child(f"solver-{name}", _SOLVER_MODULES, niceness[name])
+        solver = Child(f"solver-{name}", _SOLVER_MODULES + kernel[name], niceness[name])
         _lanes[name] = Lane(name, Runner(database, sender, solver, name, settings.limits))
     _lanes[queue.QUICK].runner.solver.start()
     maintenance = Maintenance(database, settings, worker_id)
@@ -128,7 +136,8 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     gc.freeze()
     log.info("Worker %s is ready", worker_id)
     if settings.warm_up:
-        threading.Thread(target=_warm_lanes, args=(niceness, stop), daemon=True).start()
+        spare = Child(f"solver-{queue.QUICK}", _SOLVER_MODULES, niceness[queue.QUICK])
+        threading.Thread(target=_warm_lanes, args=(spare, stop), daemon=True).start()
     stop.wait()
     maintenance.drain()
     _drain(settings.drain_seconds)
@@ -136,15 +145,13 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     _hand_back(database, worker_id)
 
 
-def _warm_lanes(niceness: dict[str, int], stop: threading.Event) -> None:
-    """One after the other: if the kernel has to be compiled, the second finds it on disk."""
-    if stop.wait(_SECONDS_BEFORE_WARMING):
-        return
-    # Whenever the long solver starts again it loads the kernel first, before it gives way to other
-    # processes and before a death counts against a job. Small jobs should not wait for that.
-    for name, more in ((queue.QUICK, []), (queue.LONG, [_WARM_MODULE])):
-        _lanes[name].warm(Child(f"solver-{name}", _SOLVER_MODULES + more, niceness[name]))
-    log.info("Both lanes are warm")
+def _warm_lanes(spare: Child, stop: threading.Event) -> None:
+    """Once this worker is at rest, for it would take time from the tasks that wait."""
+    while not stop.wait(_SECONDS_BEFORE_WARMING):
+        if not any(lane.busy.locked() or lane.has_work() for lane in _lanes.values()):
+            _lanes[queue.LONG].start_solver()
+            _lanes[queue.QUICK].warm(spare)
+            return
 
 
 def _look(lane: str) -> None:
