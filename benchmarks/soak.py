@@ -29,6 +29,8 @@ from tests.support import analyse, rows_of
 
 CLIENTS = 32
 SECONDS_BETWEEN_KILLS = (2, 5)
+# On a slow machine, kills by the clock alone come faster than processes start.
+JOBS_BETWEEN_KILLS = 10
 MAX_SECONDS = 1800
 
 # How often, how many units, which analysis. The last goes through the queue in parts.
@@ -68,8 +70,11 @@ class Fleet:
         self.urls = [member.url for member in self.members if isinstance(member, Server)]
 
     def keep_killing(self):
-        chance = random.Random(0)
+        chance, due = random.Random(0), 0
         while not self.done.wait(chance.uniform(*SECONDS_BETWEEN_KILLS)):
+            ((ended,),) = self.site.sql("SELECT count(finished_at) FROM jobs")
+            if ended < due:
+                continue
             victims = {
                 "whole command": self.members,
                 "worker": [worker for member in self.members for worker in member.workers()],
@@ -83,7 +88,7 @@ class Fleet:
             if self._could_be_the_last(role):
                 self.held_back += 1
                 continue
-            victim = chance.choice(victims[role])
+            victim, due = chance.choice(victims[role]), ended + JOBS_BETWEEN_KILLS
             with suppress(psutil.NoSuchProcess):
                 victim.kill()
                 self.kills[role] += 1
