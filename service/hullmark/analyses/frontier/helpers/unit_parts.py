@@ -1,0 +1,70 @@
+"""A search for each unit, which workers can share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.options import DataOptions
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample
+from hullmark.arrays import Floats, Ints
+
+_STEPS_PER_PART = 250_000
+_MOST_PARTS = 32
+
+Search = Callable[[Sample, Ints], Iterator[Floats]]
+"""Gives an array of figures for each of some units of a sample, in turn."""
+
+
+class Searching(DataOptions):
+    time_limit: float = Field(
+        30,
+        gt=0,
+        le=600,
+        description="Processor seconds for one search by integer programs. Where they run out, "
+        "`exact` is false.",
+    )
+
+
+@dataclass(frozen=True)
+class UnitWork:
+    samples: Sequence[Sample]
+    effort: Callable[[Sample], int]
+    """What the search for one unit of a sample costs, counted in small linear programs."""
+
+    @property
+    def steps(self) -> int:
+        return sum(len(sample) * self.effort(sample) for sample in self.samples)
+
+    @property
+    def part_count(self) -> int:
+        return max(1, min(self.steps // _STEPS_PER_PART, _MOST_PARTS))
+
+    def part(self, search: Search, run: Run, index: int) -> Floats:
+        return self._records(search, run, index, self.part_count)
+
+    def by_row(self, search: Search, run: Run) -> dict[int, Floats]:
+        """Each dataset row's figures, from the workers' parts or else computed here."""
+        found = {}
+        for part in run.parts or [self._records(search, run, 0, 1)]:
+            start = 0
+            while start < len(part):
+                end = start + 2 + int(part[start + 1])
+                found[int(part[start])] = part[start + 2 : end]
+                start = end
+        return found
+
+    def _records(self, search: Search, run: Run, index: int, count: int) -> Floats:
+        """For every `count`th unit: its dataset row, the number of its figures, and those."""
+        records, first = [np.zeros(0)], 0
+        for sample in self.samples:
+            units = np.flatnonzero((first + np.arange(len(sample))) % count == index)
+            first += len(sample)
+            if not len(units):
+                continue
+            for row, figures in zip(sample.rows[units], search(sample, units), strict=True):
+                records.append(np.concatenate([[row, figures.size], figures.ravel()]))
+                run.solver.advance(self.effort(sample))
+        return np.concatenate(records)

@@ -1,0 +1,242 @@
+"""`rank_intervals`: each unit's best and worst rank over all admissible weights."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses import stock
+from hullmark.analyses.charts import BLUE, Bars, Chart, Key, Line, Mark
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.examples import insurers
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers.restrictions import Relative, restriction_faults
+from hullmark.analyses.frontier.helpers.unit_parts import Searching, UnitWork
+from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.method import Method, Split
+from hullmark.analyses.numbers import counted, fixed
+from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.trust.helpers import admissible
+from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import listed, unit_name
+from hullmark.arrays import Floats, Ints
+from hullmark.errors import refuse
+from hullmark.limits import Limits
+from hullmark.numerics.radial import Measure, radial
+from hullmark.numerics.rank_intervals import dominance, least_ratios, rank_interval
+from hullmark.numerics.technology import Technology
+from hullmark.solver.programs import OK
+
+# Submission must stay quick, so it looks for conflicts in this many periods. The job does the rest.
+_PERIODS_AT_SUBMISSION = 30
+
+
+class RankIntervalsOptions(Searching):
+    """The ranks that a unit can take when every unit gets the same weights."""
+
+    method: Literal["rank_intervals"]
+    returns_to_scale: Literal["crs"] = "crs"
+    weight_restrictions: list[Relative] = Field(
+        [], max_length=100, description="A share is taken at the mean unit."
+    )
+
+
+class RankInterval(ScoreRow):
+    """A unit's highest score under any admissible weights, as a fraction of the best unit's."""
+
+    best_rank: int | None = Field(description="A tie counts in its favour.")
+    worst_rank: int | None = Field(description="A tie counts against it.")
+    lowest_score: float | None = Field(description="Under the weights that suit it least.")
+    dominates: int | None = Field(description="How many units can never be ahead of it.")
+    dominated_by: int | None = Field(description="How many units it can never be ahead of.")
+    exact: bool | None = Field(description="If not, the range holds the true one but may be wider.")
+
+
+class Dominance(UnitRow):
+    """A unit that is never behind another, whatever the weights, and is sometimes ahead."""
+
+    other: str
+    other_period: str | None
+    least_ratio: float | None = Field(
+        description="The least that its score can be, as a multiple of the other's. Null where "
+        "the other makes nothing."
+    )
+
+
+class RankIntervalsSummary(ScoreSummary):
+    """`decided_pairs` are those whose order no admissible weights can reverse."""
+
+    pairs: int
+    decided_pairs: int
+    exact: bool
+
+
+def prepare(
+    options: RankIntervalsOptions, dataset: Dataset, limits: Limits
+) -> RankIntervalsOptions:
+    options = production.prepare_production(options, dataset)
+    samples, rules = _work(options, dataset).samples, options.weight_restrictions
+    most = max(map(len, samples))
+    limits.enforce("max_rank_interval_units", most, "units in one comparison", "/dataset/units")
+    refuse(restriction_faults(rules, samples[0].names))
+    refuse(admissible.cross_side_faults(rules, samples[0].inputs))
+    for sample in samples[:_PERIODS_AT_SUBMISSION]:
+        admissible.valued(rules, sample)
+    return options
+
+
+def _work(options: RankIntervalsOptions, dataset: Dataset) -> UnitWork:
+    return UnitWork(select(options, dataset).frontiers(options), lambda sample: len(sample) ** 2)
+
+
+def _search(
+    options: RankIntervalsOptions, run: Run, sample: Sample, units: Ints
+) -> Iterator[Floats]:
+    x, y = admissible.valued(options.weight_restrictions, sample)
+    for unit in units:
+        yield np.array(rank_interval(x, y, unit, options.time_limit, run.solver), dtype=float)
+
+
+def run_part(options: RankIntervalsOptions, dataset: Dataset, run: Run, index: int) -> Floats:
+    return _work(options, dataset).part(partial(_search, options, run), run, index)
+
+
+def run(options: RankIntervalsOptions, dataset: Dataset, run: Run) -> RankIntervalsSummary:
+    samples = production.frontier_samples(options, run, "crs")
+    found = _work(options, dataset).by_row(partial(_search, options, run), run)
+    decided = sum(_add(options, s, np.array([found[r] for r in s.rows]), run) for s in samples)
+    if unproved := [row for row, (_, _, exact) in found.items() if not exact]:
+        message = (
+            "The ranks of these units were not proved, so their ranges may be too wide. Raise "
+            "'time_limit', or look for values many orders of magnitude apart."
+        )
+        run.warn("not_proved", message, unproved)
+    pairs = sum(len(sample) * (len(sample) - 1) // 2 for sample in samples)
+    return RankIntervalsSummary(
+        **run.overview(), pairs=pairs, decided_pairs=decided, exact=not unproved
+    )
+
+
+def _add(options: RankIntervalsOptions, sample: Sample, found: Floats, run: Run) -> int:
+    """Adds a sample's rows, and returns the number of its decided pairs."""
+    rules, rows = options.weight_restrictions, sample.rows
+    x, y = admissible.valued(rules, sample)
+    cones = np.tile(admissible.cone(rules, sample), (len(sample), 1, 1)) if rules else None
+    highest = radial(
+        Measure(Technology(sample.x, sample.y, "crs"), "input", cones=cones), run.solver
+    )
+    makes, least = y.sum(axis=1) > 0, least_ratios(x, y)
+    beats = dominance(least)
+    production.warn_of_no_output(run, rows[~makes])
+    run.add(
+        "scores",
+        rows,
+        score=np.where(makes, highest.score, 0.0),
+        status=production.statuses(run, rows, np.where(makes, highest.answers.status, OK)),
+        best_rank=found[:, 0],
+        worst_rank=found[:, 1],
+        lowest_score=least.min(axis=1) * makes,
+        dominates=beats.sum(axis=1),
+        dominated_by=beats.sum(axis=0),
+        exact=(found[:, 2] == 1).tolist(),
+    )
+    better, worse = np.nonzero(beats)
+    run.add(
+        "dominance",
+        rows[better],
+        other=[run.dataset.ids[row] for row in rows[worse]],
+        other_period=[run.dataset.periods[row] for row in rows[worse]],
+        least_ratio=np.where(makes[worse], least[beats], np.nan),
+    )
+    return len(better)
+
+
+def _headline(view: View) -> Iterator[str]:
+    best, worst = view.numbers("best_rank"), view.numbers("worst_rank")
+    names = np.array([unit_name(view.scores["unit"][row]) for row in view.order], dtype=object)
+    if not (count := int(np.isfinite(best).sum())):
+        return
+    if (worst == 1).any():
+        yield f"{listed(names[worst == 1])} ranks first whatever the weights."
+    else:
+        yield f"The weights decide who is first: it can be {_few(names[best == 1].tolist())}."
+    if view.job.analysis["frontier"] == "pooled":
+        count = view.summary["scored"]
+    for half, sure in (("upper", worst <= count / 2), ("lower", best > (count + 1) / 2)):
+        if sure.any():
+            yield f"Whatever the weights, the {half} half holds {listed(names[sure], 5)}."
+    pairs, decided = view.summary["pairs"], view.summary["decided_pairs"]
+    if pairs:
+        yield f"No weights can reverse the order of {decided:,} of the {counted(pairs, 'pair')}."
+
+
+def _few(names: list[str]) -> str:
+    if len(names) > 5:
+        return f"any of {counted(len(names), 'unit')}"
+    return f"{', '.join(names[:-1])} or {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _sentences(view: View, unit: Record) -> Iterator[str]:
+    best, worst = unit["best_rank"], unit["worst_rank"]
+    if best == worst:
+        yield f"It ranks {best} whatever the weights."
+    elif unit["exact"]:
+        yield f"The weights that suit it best rank it {best}, and those that suit it least {worst}."
+    else:
+        yield f"No weights rank it above {best} or below {worst}; its true range may be narrower."
+    if (low := fixed(unit["lowest_score"])) != fixed(unit["score"]):
+        yield f"Its score runs from {low} to {fixed(unit['score'])}."
+    beaten = view.by_unit("dominance")[unit["unit"]]
+    if beaten:
+        others = listed(view.mention(row["other"], row["other_period"]) for row in beaten)
+        yield f"No weights put it behind {others}."
+    if unit["dominated_by"]:
+        yield f"Whatever the weights, it cannot pass {counted(unit['dominated_by'], 'unit')}."
+
+
+def _ranges(view: View) -> Iterator[Chart]:
+    lines = [
+        Line(
+            unit_name(unit["unit"]),
+            [Mark("range", unit["best_rank"], unit["worst_rank"])],
+            f"{unit['best_rank']} – {unit['worst_rank']}",
+        )
+        for unit in sorted(view.charted, key=lambda unit: (unit["best_rank"], unit["worst_rank"]))
+    ]
+    caption = (
+        "Each band runs from a unit's best rank to its worst, when all units get the same weights. "
+        "No choice of admissible weights puts a unit outside its band."
+    ) + stock.selection(view, len(lines))
+    legend: list[Key] = [("range", BLUE, "Possible ranks")]
+    yield Bars("The ranks that weights can give", caption, lines, whole=True, legend=legend)
+
+
+METHOD = Method(
+    title="Rank intervals",
+    answers="How high and how low can each unit rank, and who beats whom whatever the weights?",
+    options=RankIntervalsOptions,
+    summary=RankIntervalsSummary,
+    tables={"scores": RankInterval, "dominance": Dominance},
+    prepare=prepare,
+    run=run,
+    programs=lambda options, dataset: _work(options, dataset).steps,
+    split=Split(lambda options, dataset: _work(options, dataset).part_count, run_part),
+    example={
+        "dataset": insurers(
+            staff="input", expenses="input", premiums="output", investment_income="output"
+        ),
+        "analysis": {"method": "rank_intervals"},
+    },
+    meaning=Meaning(
+        headline=[_headline],
+        sentences=[_sentences],
+        charts=[_ranges],
+        labels={"exact": "Proved"},
+        hidden=["dominance"],
+        unit_columns=["other"],
+    ),
+)
