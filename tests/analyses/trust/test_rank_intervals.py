@@ -58,9 +58,8 @@ def test_reference_results(name, case):
     result = analyse(public(name), "rank_intervals", weight_restrictions=rules, solver="glop")
     wanted = expected(name, "rank_intervals")
     ours = ["best_rank", "worst_rank", "dominates", "dominated_by", "lowest_score", "score"]
-    for own, theirs in zip(
-        ours, ["best", "worst", "dominates", "dominated_by", "lowest", "highest"]
-    ):
+    others = ["best", "worst", "dominates", "dominated_by", "lowest", "highest"]
+    for own, theirs in zip(ours, others, strict=True):
         assert column(result, own) == pytest.approx(numbers(wanted, f"{case}_{theirs}"), abs=1e-6)
     assert result.summary["exact"]
     if name in RESTRICTIONS:

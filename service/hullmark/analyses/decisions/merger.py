@@ -20,7 +20,7 @@ from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
 from hullmark.analyses.schema import Name
 from hullmark.analyses.view import MOST_CHARTED, Record, View
-from hullmark.analyses.words import named
+from hullmark.analyses.words import unit_name
 from hullmark.arrays import Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -31,6 +31,7 @@ from hullmark.numerics.technology import Returns, Technology
 from hullmark.solver.programs import INFEASIBLE, STATUS_NAMES, UNVERIFIED
 
 MOST_MERGERS = 10_000
+_MOST_NAMED = 4
 
 
 class MergerOptions(planning.Planning):
@@ -169,8 +170,10 @@ def _by_gain(view: View) -> list[Record]:
     return sorted(measured, key=lambda row: -row["gain"])
 
 
-def _name(row: Record) -> str:
-    return named(row["members"].replace("+", " + "))
+def _name(view: View, row: Record) -> str:
+    members = view.job.analysis["mergers"][row["merger"] - 1]
+    more = [f"{len(members) - _MOST_NAMED:,} more"] if len(members) > _MOST_NAMED else []
+    return " + ".join([*map(unit_name, members[:_MOST_NAMED]), *more])
 
 
 def _headline(view: View) -> Iterator[str]:
@@ -179,7 +182,7 @@ def _headline(view: View) -> Iterator[str]:
     if rows and (best := rows[0])["gain"] > TIE:
         what = "save {} of their inputs" if saving else "add {} to their outputs"
         most = f", the most of the {counted(len(rows), 'merger')}" if len(rows) > 1 else ""
-        yield f"Merging {_name(best)} could {what.format(percent(best['gain']))}{most}."
+        yield f"Merging {_name(view, best)} could {what.format(percent(best['gain']))}{most}."
         if best["gain_apart"] <= TIE:
             yield "All of that needs the merger."
         elif best["gain_apart"] < best["gain"] - TIE:
@@ -201,7 +204,7 @@ def _gains(view: View) -> Iterator[Chart]:
     sense, rows = 1 if view.job.analysis["orientation"] == "input" else -1, _by_gain(view)
     lines = [
         Line(
-            _name(row),
+            _name(view, row),
             [
                 bar(100 * sense * (1 - row[part]), tone=tones[lane], lane=(lane, len(parts)))
                 for lane, part in enumerate(parts)
@@ -242,5 +245,6 @@ METHOD = Method(
         labels={"gain_apart": "Gain apart"},
         formats={"gain": percent, "gain_apart": percent},
         hidden=["totals.merger", "mergers.merger"],
+        unit_columns=["members"],
     ),
 )
