@@ -117,6 +117,8 @@ def agreement(finding: Finding, opinion: Opinion, withdrawn: int) -> Check:
         f"A method of another kind, {opinion.source}, ranks the units "
         f"{'alike' if agrees else 'differently'}: the rank correlation is {fixed(rho, 2)}."
     )
+    if not (agrees or opinion.firm):
+        words += " That method flatters units of some sizes, so this is weak evidence."
     if withdrawn:
         words += f" It contradicts {counted(withdrawn, 'standing')}, left undecided."
     return Check("second_opinion", "passed" if agrees else "caution", words, rho)
