@@ -1,0 +1,1 @@
+"""Scoring in the caller's own process, with no server or database."""
