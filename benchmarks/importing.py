@@ -1,11 +1,13 @@
 """Importing ten times the rows should take at most twelve times the time and the memory.
 
 Each import runs in a new process. Memory is the greatest rise in its resident size, with that of
-the process that parses Excel files. The data is synthetic.
+the process that parses Excel and Parquet files. The data is synthetic.
 """
 
 import csv
 import io
+import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,6 +18,8 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
 import xlsxwriter
 
 from hullmark.files.reading.importer import import_file
@@ -57,13 +61,60 @@ def xlsx(rows: Table) -> bytes:
     return file.getvalue()
 
 
+def parquet(rows: Table) -> bytes:
+    file = io.BytesIO()
+    pq.write_table(pa.table({name: cells for name, *cells in zip(*rows, strict=True)}), file)
+    return file.getvalue()
+
+
+def records(rows: Table) -> bytes:
+    return json.dumps([dict(zip(rows[0], row, strict=True)) for row in rows[1:]]).encode()
+
+
+def web_page(rows: Table) -> bytes:
+    lines = ("<tr><td>" + "<td>".join(map(str, row)) for row in rows)
+    return f"<table>{''.join(lines)}</table>".encode()
+
+
+def columns(rows: Table) -> bytes:
+    return plain_csv([list(cells) for cells in zip(*rows, strict=True)])
+
+
+def long(rows: Table) -> bytes:
+    cells = ([row[0], *pair] for row in rows[1:] for pair in zip(rows[0][1:], row[1:], strict=True))
+    return plain_csv([["id", "item", "value"], *cells])
+
+
+def periods_across(rows: Table) -> bytes:
+    header = ["id", *(f"{name} {year}" for year in (2023, 2024) for name in rows[0][1:])]
+    return plain_csv([header, *(a + b[1:] for a, b in zip(rows[1::2], rows[2::2], strict=True))])
+
+
+def blocks(rows: Table) -> bytes:
+    later = [[a[0], *b[1:]] for a, b in zip(rows[1::2], rows[2::2], strict=True)]
+    return plain_csv([["2023"], rows[0], *rows[1::2], ["2024"], rows[0], *later])
+
+
+# A sheet has room for 16,384 units across, and a long table has a line for each figure.
+FILES = {
+    **dict.fromkeys((plain_csv, persian_csv, xlsx, parquet, records, web_page), SIZES),
+    **dict.fromkeys((periods_across, blocks), SIZES),
+    **dict.fromkeys((columns, long), (1_500, 15_000)),
+}
+
+
+def cpu_seconds() -> float:
+    return sum(os.times()[:4])
+
+
 def import_once(path: str, rows: str) -> None:
-    """In the measured process: wait for the word, import, and print the seconds taken."""
+    """In the measured process: wait for the word, import, and print the CPU seconds taken."""
     import_file(plain_csv(table(10)), ImportOptions(), Limits())
     input("ready\n")
-    started = time.perf_counter()
-    imported = import_file(Path(path).read_bytes(), ImportOptions(), Limits())
-    seconds = time.perf_counter() - started
+    started = cpu_seconds()
+    layout = "periods_across" if "periods_across" in Path(path).name else "auto"
+    imported = import_file(Path(path).read_bytes(), ImportOptions(layout=layout), Limits())
+    seconds = cpu_seconds() - started
     assert imported.dataset.values.shape == (int(rows), VARIABLES)
     print(seconds)
 
@@ -90,7 +141,7 @@ def measure(path: Path, rows: int) -> tuple[float, float]:
 
 
 def compare(save: Callable[[Table], bytes], folder: Path) -> bool:
-    paths = {rows: folder / str(rows) for rows in SIZES}
+    paths = {rows: folder / f"{save.__name__}-{rows}" for rows in FILES[save]}
     for rows, path in paths.items():
         path.write_bytes(save(table(rows)))
     runs = [[measure(path, rows) for rows, path in paths.items()] for _ in range(RUNS)]
@@ -98,7 +149,7 @@ def compare(save: Callable[[Table], bytes], folder: Path) -> bool:
     for what, unit, few, many in zip(("time", "memory"), ("s", "MiB"), small, large, strict=True):
         verdict = "met" if many / few <= TARGET else "MISSED"
         print(
-            f"{save.__name__:12} {what:7} {few:7.2f} {unit:3} {many:8.2f} {unit:3} "
+            f"{save.__name__:14} {what:7} {few:7.2f} {unit:3} {many:8.2f} {unit:3} "
             f"{many / few:6.1f}x   target <= {TARGET}x  {verdict}"
         )
     return bool((large / small <= TARGET).all())
@@ -106,11 +157,9 @@ def compare(save: Callable[[Table], bytes], folder: Path) -> bool:
 
 def main() -> bool:
     """Whether every target was met."""
-    print(
-        f"Importing {SIZES[0]:,} and {SIZES[1]:,} rows of {VARIABLES} variables, median of {RUNS}"
-    )
+    print(f"Importing few and ten times as many rows of {VARIABLES} variables, median of {RUNS}")
     with tempfile.TemporaryDirectory() as folder:
-        met = [compare(save, Path(folder)) for save in (plain_csv, persian_csv, xlsx)]
+        met = [compare(save, Path(folder)) for save in FILES]
     return all(met)
 
 

@@ -51,6 +51,22 @@ def test_the_answer_says_how_the_file_was_read_and_the_warnings_are_kept(sqlite_
     )
 
 
+def test_a_preview_shows_the_reading_and_stores_nothing(sqlite_client):
+    data = xlsx(
+        [["About"]],
+        **{y: [["", "A", "B"], ["x", 1, ""], ["y", 3, 4]] for y in ("Q4 2023", "Q1 2024")},
+    )
+    query = f"{IMPORT}?input=x&output=y&sheet=Q1 2024&sheet=Q4 2023"
+    before = sqlite_client.get("/v1/datasets").json()
+    response = sqlite_client.post(f"{query}&preview=true", content=data)
+    seen = response.json()
+    assert (response.status_code, sqlite_client.get("/v1/datasets").json()) == (200, before)
+    assert (seen["reading"]["layout"], seen["periods"]) == ("columns", ["Q4 2023", "Q1 2024"])
+    assert (seen["units"][1]["id"], seen["units"][1]["values"]) == ("B", {"x": None, "y": 4})
+    stored = sqlite_client.post(query, content=data).json()
+    assert [stored[key] for key in ("sha256", "warnings")] == [seen["sha256"], seen["warnings"]]
+
+
 @pytest.mark.parametrize("rows", [1, 20_000])
 def test_an_ambiguous_file_is_refused_until_the_parameter_is_given(sqlite_client, rows):
     data = "id;(I)x;(O)y\n" + "".join(f"U{n};1,234;5\n" for n in range(rows))

@@ -28,7 +28,8 @@ _BEFORE = (
     r"(?:(?:(?:fiscal |financial )?year(?: end(?:ed|ing))?|period|as (?:at|of|on)"
     r"|jahr|année|año|ano|anno|سال(?: مال[یي])?|عام|سنة):? )?"
 )
-_AFTER = r"(?: ?(?:\([^()%]{1,20}\)|[*†¹²³]+|[perfa]|prov(?:isional|\.)?|est(?:imate|\.)?|年|г\.))?"
+_REMARK = r"[(\[][^()%]{1,20}[)\]]|[*†¹²³]+|[perfa]|prov(?:isional|\.)?|est(?:imate|\.)?|年|г\."
+_AFTER = f"(?: ?(?:{_REMARK}))?"
 _WHOLE = re.compile(f"{_BEFORE}({_DATED}){_AFTER}", re.IGNORECASE)
 _INSIDE = re.compile(rf"(?<!\d)({_DATED})(?!\d){_AFTER}(?![^\W_])", re.IGNORECASE)
 _PART_ALONE = re.compile(_PART, re.IGNORECASE)

@@ -42,6 +42,8 @@ _HAS_TOTAL = re.compile(rf"^\W*(?:{_TOTALS}|all|همه)\b|\b(?:{_TOTALS})\W*$")
 def tidy(cell: Cell) -> str:
     """What a person sees in the cell, on one line."""
     if isinstance(cell, str):
+        if cell.isascii() and cell.isprintable() and "=" not in cell:
+            return " ".join(cell.split())
         text = " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).split())
         quoted = _TEXT_FORMULA.fullmatch(text)  # ="007" is how exports protect leading zeros.
         return quoted[1] if quoted else text.strip(NON_JOINER + " ")

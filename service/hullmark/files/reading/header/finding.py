@@ -118,8 +118,11 @@ def _follows(grid: Grid, row: int) -> bool:
 
 
 def _holds_names(grid: Grid, row: int, figures: list[int]) -> bool:
-    """Words or periods over the figures. Years are figures too if the next row's are alike."""
+    """Words, periods or a cycle over the figures. Years over years are figures."""
     cells = [cell for c in figures if not is_blank(cell := grid.rows[row][c])]
+    cycle = list(dict.fromkeys(cells))
+    if 1 < len(cycle) < len(cells) and cycle * (len(cells) // len(cycle)) == cells:
+        return True  # 98, 99, 98, 99
     years = [year for cell in cells if (year := year_of(cell))]
     if years and (max(years) - min(years) > 100 or _are_all_years(grid.rows[row + 1], figures)):
         return False

@@ -15,13 +15,14 @@ _JUDGED_ROWS = 200
 
 
 def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
-    """Each block's label and cells. None unless the blocks name some of the same units."""
+    """Each block's label and cells. They must share some units, or have bare periods above."""
     titles = _titles(grid, variables)
     if len(titles) < 2 or len(set(titles.values())) < len(titles):
         return []
     spans = [range(a, b) for a, b in pairwise([*titles, len(grid.rows)])]
     words = [_words_beside_figures(grid, span[1:]) for span in spans]
-    if not all(a & b for a, b in pairwise(words)):
+    bare = all(period_of(" ".join(map(tidy, _filled(grid.rows[row])))) for row in titles)
+    if not all(a & b for a, b in pairwise(words)) and not (bare and any(map(_is_name, words[0]))):
         return []
     lead: list[int] = []
     found: list[tuple[str, Grid]] = []
@@ -53,6 +54,8 @@ def _titles(grid: Grid, variables: Collection[str]) -> dict[int, str]:
     top = [cells for cells in grid.rows[:_JUDGED_ROWS] if has_figures(cells)] or grid.rows[:1]
     corner = min(cells.index(_filled(cells)[0]) for cells in top)
     among_names = 2 * sum(_is_name(cells[corner]) for cells in top) > len(top)
+    # Among ids such as 1301 and 2004, a year is a unit whose values are missing.
+    among_codes = 2 * sum(bool(re.fullmatch(r"\d{4}", tidy(c[corner]))) for c in top) > len(top)
     titles: dict[int, str] = {}
     waiting: list[tuple[bool, int, str]] = []
     for row, cells in enumerate(grid.rows):
@@ -61,7 +64,7 @@ def _titles(grid: Grid, variables: Collection[str]) -> dict[int, str]:
             label = None
         if not label and len(cells) - cells.count("") <= 2:
             label = _label(_filled(cells), variables)
-        if label:
+        if label and not (among_codes and tidy(cells[corner]).isdigit()):
             waiting.append((bool(period_of(_filled(cells)[0])), row, label))
         elif waiting and has_figures(cells):
             _, start, titles[start] = max(waiting)

@@ -118,13 +118,12 @@ def _is_long(
     dates = [
         h.column for h in header.headings if are_periods(r[h.column] for r in body[:_JUDGED_ROWS])
     ]
-    if len(set(numeric) - set(dates)) < 2:
-        dates = []
-    seen, repeated, periods = set(), set(), dict.fromkeys(dates, "")
+    one_value = len(set(numeric) - set(dates)) < 2
+    seen, repeated, periods = set(), set(), dict.fromkeys([] if one_value else dates, "")
     for row in body:
-        periods |= {c: str(row[c]) for c in dates if not is_blank(row[c])}
+        periods |= {c: str(row[c]) for c in periods if not is_blank(row[c])}
         if row[column] in names and any(not is_blank(row[c]) for c in numeric):
             if (entry := (names[row[column]], *periods.values())) in seen:
                 repeated.add(entry[0])
             seen.add(entry)
-    return repeated == down
+    return bool(repeated) if one_value else repeated == down

@@ -5,7 +5,9 @@ Imports here are few, because every such file waits for them.
 """
 
 import pickle
+import struct
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, time, timedelta
 from io import BytesIO
@@ -22,6 +24,8 @@ from python_calamine import (
 OUT_OF_MEMORY, LOCKED = 3, 4
 _CPU_SECONDS = 120
 _BATCH_ROWS = 500
+# Records of an xls file.
+_BEGIN, _END, _SHEET, _ROW, _COLUMNS = 0x809, 0x0A, 0x85, 0x208, 0x7D
 
 
 def _confine(memory: int) -> None:
@@ -52,13 +56,44 @@ def _open(data: bytes, form: str) -> CalamineWorkbook:
         raise
 
 
+def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
+    """Those of the part that begins there: the workbook's own, or a sheet's with its charts."""
+    depth = 0
+    while place + 4 <= len(stream):
+        kind, size = struct.unpack_from("<HH", stream, place)
+        yield kind, stream[place + 4 : place + 4 + size]
+        place += 4 + size
+        depth += (kind == _BEGIN) - (kind == _END)
+        if not depth:
+            return
+
+
+def _hidden(data: bytes, index: int) -> tuple[set[int], set[int]]:
+    """The numbers of an xls sheet's hidden rows and columns, which calamine does not report."""
+    import olefile
+
+    rows, columns = set[int](), set[int]()
+    with suppress(OSError, LookupError, ValueError, struct.error):
+        file = olefile.OleFileIO(BytesIO(data))
+        stream = file.openstream("Workbook" if file.exists("Workbook") else "Book").read()
+        starts = [body[:4] for kind, body in _records(stream, 0) if kind == _SHEET]
+        for kind, body in _records(stream, int.from_bytes(starts[index], "little")):
+            if kind == _ROW and body[12] & 0x20:
+                rows.add(int.from_bytes(body[:2], "little") + 1)
+            elif kind == _COLUMNS and body[8] & 1:
+                first, last = struct.unpack_from("<HH", body)
+                columns.update(range(first + 1, min(last, 255) + 2))
+    return rows, columns
+
+
 def _serve_workbook(data: bytes, form: str) -> None:
     book = _open(data, form)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     _send({sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets})
     while True:
-        sheet = book.get_sheet_by_name(pickle.load(sys.stdin.buffer))
-        _send((sheet.start, sheet.end, sheet.merged_cell_ranges or []))
+        sheet = book.get_sheet_by_name(name := pickle.load(sys.stdin.buffer))
+        hidden = _hidden(data, book.sheet_names.index(name)) if form == "xls" else (set(), set())
+        _send((sheet.start, sheet.end, sheet.merged_cell_ranges or [], hidden))
         if sheet.start:
             rows = sheet.iter_rows()
             while batch := list(islice(rows, _BATCH_ROWS)):

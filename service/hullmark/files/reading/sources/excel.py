@@ -39,7 +39,7 @@ def read(
 
 def _load(calamine: Confined, grid: Grid, limits: Limits) -> None:
     calamine.send(grid.sheet)
-    start, end, merged = calamine.receive()
+    start, end, merged, (grid.hidden_rows, grid.hidden_columns) = calamine.receive()
     if start:
         span = (end[0] - start[0] + 1) * (end[1] - start[1] + 1)
         enforce_span(span, f"{column_letter(end[1])}{end[0] + 1}", limits, grid.sheet)
@@ -55,7 +55,8 @@ def _apply(survey: Survey, grid: Grid) -> None:
             value = grid.rows[row][place]
             if isinstance(value, float) and value.is_integer():
                 grid.rows[row][place] = f"{int(value):0{digits}d}"
-    grid.hidden_rows, grid.hidden_columns = survey.hidden_rows, survey.hidden_columns
+    grid.hidden_rows |= survey.hidden_rows
+    grid.hidden_columns |= survey.hidden_columns
     restore_marks(grid, survey.marked)
     if survey.uncalculated:
         message = (

@@ -81,10 +81,13 @@ def _opening_rows(region: Region, columns: _Columns, below: range) -> dict[int, 
     for row in below[:-1][:3]:
         name = folded(" ".join(tidy(rows[row][c]) for c in columns.ids).strip())
         values = [rows[row][c] for c in columns.figures]
-        corner = [rows[below.start - 1][c] for c in columns.ids]
+        # With no heading of their own, the units are named in this row, beside its years.
+        corner = all(is_blank(rows[below.start - 1][c]) for c in columns.ids) and not any(
+            year_of(rows[row + 1][c]) for c in columns.figures
+        )
         if _numbers_the_columns(rows[row], rows[row + 1]):
             found[row] = "column_numbers"
-        elif _gives_measurement_units(name, values, named_above=not all(map(is_blank, corner))):
+        elif _gives_measurement_units(name, values, corner):
             found[row] = "measurement_units"
         elif region.layout == "columns" and (
             _REFERENCES.fullmatch(name) or all(form_of(cell) is TEXT for cell in values)
@@ -108,12 +111,12 @@ def _numbers_the_columns(cells: list[Cell], following: list[Cell]) -> bool:
     )
 
 
-def _gives_measurement_units(name: str, values: list[Cell], named_above: bool) -> bool:
+def _gives_measurement_units(name: str, values: list[Cell], corner: bool) -> bool:
     """A row such as ', persons, million rials' or ', 2024, 2024' right below the header."""
     words = [cell for cell in values if isinstance(cell, str) and form_of(cell) is TEXT]
     if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
         one_year = len(values) > 1 and len(set(values)) == 1 and bool(year_of(values[0]))
-        return one_year and not (name and named_above)
+        return one_year and (corner or not name)
     if not name:
         return bool(words) or all(form_of(cell).digits is None for cell in values)
     return bool(words and re.fullmatch(r"\W*(units?|text|name|واحد|)\W*", name))

@@ -71,6 +71,8 @@ def _stacked(
         table.log.warn("layout_inferred", message)
     elif options.period and table.finder.find(options.period):
         return table, None
+    elif table.holds_periods(table.headings[0]) and not table.holds_periods(table.headings[-1]):
+        return replace(table, period=table.headings[0]), None  # A sheet for each unit.
     return replace(table, period=table.headings[-1]), None
 
 

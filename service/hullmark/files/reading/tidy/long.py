@@ -34,12 +34,9 @@ def pivoted(
     unit, value = _named(table, "unit", options), _named(table, "value_column", options)
     free = [one for one in free if one not in (period, unit, value, *carried)]
     dates = [one for one in free if table.holds_periods(one) and not _follows(table, one, variable)]
-    if (
-        not period
-        and len(dates) == 1
-        and (value or any(map(table.holds_numbers, set(free) - {*dates})))
-    ):
-        period = dates[0]
+    if not period and (value or any(map(table.holds_numbers, {*free} - {*dates}))):
+        varying = _narrowed(dates, lambda one: len(set(table.cells(one))) > 1)
+        period = varying[0] if len(varying) == 1 else None
     free = [one for one in free if one != period]
     unit = unit or _unit_column(table, [one for one in free if one not in dates], variable)
     value = value or _value_column(table, [one for one in free if one != unit], unit, variable)
@@ -79,7 +76,8 @@ def _follows(table: Table, column: Heading, leader: Heading) -> bool:
     """Whether the leader's cell fixes the column's, as an item fixes its code."""
     first: dict[Cell, Cell] = {}
     pairs = ((row[leader.column], row[column.column]) for row in table.rows)
-    return all(first.setdefault(lead, cell) == cell for lead, cell in pairs)
+    fixed = all(first.setdefault(lead, cell) == cell for lead, cell in pairs)
+    return fixed and len(set(first.values())) > 1
 
 
 def _narrowed(columns: list[Heading], *tests: Callable[[Heading], bool]) -> list[Heading]:
@@ -90,24 +88,24 @@ def _narrowed(columns: list[Heading], *tests: Callable[[Heading], bool]) -> list
 
 
 def _unit_column(table: Table, free: list[Heading], variable: Heading) -> Heading:
+    """Its cells come again for each variable. Names go before codes, and the finest first."""
     sizes = {one: len(set(table.cells(one))) for one in free}
-    found = _narrowed(
-        free,
-        lambda one: not _follows(table, one, variable),
-        lambda one: sizes[one] < len(table.rows),
-        lambda one: not table.holds_numbers(one),
-    )
-    if not found or (len(found) > 1 and table.holds_numbers(found[0]) and found[0] != free[0]):
-        raise _question("unit", "names the units", found)
-    return found[0] if table.holds_numbers(found[0]) else max(found, key=sizes.__getitem__)
+    most = len(table.rows) * (0.75 if len(set(table.cells(variable))) > 1 else 1)
+    found = [one for one in free if sizes[one] <= most and not _follows(table, one, variable)]
+    words = [one for one in found if not table.holds_numbers(one)]
+    if not found or not (words or len(found) == 1 or found[0] == free[0]):
+        raise _question("unit", "names the units", free)
+    return max(words, key=sizes.__getitem__) if words else found[0]
 
 
 def _value_column(table: Table, free: list[Heading], unit: Heading, variable: Heading) -> Heading:
     def counts_rows(one: Heading) -> bool:
-        texts = [tidy(cell) for cell in table.cells(one, 50) if cell != ""]
-        numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 4]
-        return len(numbers) == len(texts) and numbers == sorted(
-            {*numbers} & {*range(2 * len(texts))}
+        """With or without a number for the rows that it leaves blank."""
+        texts = [tidy(cell) for cell in table.cells(one, 50)]
+        return any(
+            all(text in ("", str(number)) for number, text in enumerate(some, start))
+            for some in (texts, list(filter(None, texts)))
+            for start in (0, 1)
         )
 
     found = _narrowed(

@@ -28,10 +28,14 @@ def slots(headings: Iterable[Heading]) -> dict[Slot, Heading]:
 def stacked(tables: list[Table], labels: list[str], title: str, limits: Limits) -> Table:
     """Columns are matched by name. The last column, headed `title`, has the labels."""
     own = [slots(table.headings) for table in tables]
-    corner = next(iter(own[0]))
-    for columns in own[1:]:  # The units' column may be headed by each block's period.
-        if corner not in columns and (first := next(iter(columns))) not in own[0]:
-            columns[corner] = columns.pop(first)
+    for table, columns in zip(tables[1:], own[1:], strict=True):
+        # The units' column may be headed otherwise in each, as by the block's period.
+        for usual, (slot, one) in zip(own[0], list(columns.items()), strict=False):
+            names = not table.holds_numbers(one)
+            if usual not in columns and slot not in own[0] and (names or one == table.headings[0]):
+                columns[usual] = columns.pop(slot)
+            if names:
+                break
     homes: dict[Slot, int] = {}
     for index, columns in enumerate(own):
         homes |= {slot: index for slot in columns if slot not in homes}

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 
 from hullmark.errors import Refusal, refuse
 from hullmark.files.reading.grid import Cell, is_blank
@@ -13,9 +14,12 @@ from hullmark.files.reading.tidy.table import HEADER, Table
 _JUDGED_ROWS = 20
 _RANK = re.compile(r".*\b(rank|ranking|rang|position|pos|place|رتبه)\b.*")
 _COUNTER = re.compile(
-    r"|#|№|n[or°º]?|(s|sl|sr|serial|row|lfd)(n[or]?|number)?|index|unnamed:0|ردیف|序号"
+    r"#|№|n[or°º]?|(s|sl|sr|serial|row|lfd)(n[or]?|number)?|index|unnamed:0|ردیف|序号"
 )
-_CODE = re.compile(r"(.*[ _.-])?(id|code|key|dmu)|.*(number|code)|(کد|شناسه).*|unit|branch|bank")
+_CODE = re.compile(
+    r"(.*[ _.-])?(id|code|key|dmu)|.*code|(کد|شناسه).*|(unit|branch|bank)( no\.?| number)?"
+)
+_LETTERED = re.compile(r"|\(?([ivxl]+|[IVXL]+|[a-z])[.)]?")
 _ORDINAL = re.compile(r"[=#(]?(\d{1,7})(\.0?|\)|=|st|nd|rd|th)?")
 
 
@@ -31,6 +35,8 @@ def default_unit(
         and not _RANK.fullmatch(folded(column.name))
     ]
     first = table.headings[0]
+    if not first_is_variable:
+        worded += [c for c in free if c not in worded and _CODE.fullmatch(folded(c.name))]
     chosen: Heading | None
     if first in free:
         chosen = _names_beside(table, first, [c for c in worded if c != first], free, period)
@@ -54,37 +60,52 @@ def default_unit(
 def _names_beside(
     table: Table, first: Heading, worded: list[Heading], free: list[Heading], period: Heading | None
 ) -> Heading:
-    cells = table.cells(first)
-    if worded and table.holds_periods(first) and len(set(cells)) < len(cells):
-        return worded[0]
-    numbers = [_ORDINAL.fullmatch(tidy(cell).translate(DIGITS)) for cell in cells[:_JUDGED_ROWS]]
-    ranked = bool(_RANK.fullmatch(folded(first.name)))
-    doubt = "holds figures" if any(map(_is_measurement, cells[:_JUDGED_ROWS])) else None
-    if ranked or 2 * sum(map(bool, numbers)) >= len(numbers):
-        dates = period or next((c for c in free[1:] if table.holds_periods(c)), None)
+    top = table.cells(first, _JUDGED_ROWS)
+    if _CODE.fullmatch(folded(first.name)):  # One code does not give way to another.
+        worded = [column for column in worded if not table.holds_numbers(column)]
+    headed = bool(_COUNTER.fullmatch(_bare(first.name)))
+    ranked = bool(_RANK.fullmatch(folded(first.name))) or (
+        headed and all(_LETTERED.fullmatch(tidy(cell)) for cell in top)
+    )
+    is_index = not first.name and {"0", "1"} & set(_ordinals(top))
+    if not (ranked or headed or is_index):  # Words beyond the figures are more likely notes.
+        others = (c.column for c in table.headings if c not in free and table.holds_numbers(c))
+        edge = min((c for c in others if not period or c != period.column), default=0)
+        worded = [column for column in worded if column.column < edge]
+    doubt = "holds figures" if any(map(_is_measurement, top)) else None
+    dated = (
+        not period and table.holds_periods(first) and len(set(table.cells(first))) < len(table.rows)
+    )
+    if worded and (ranked or dated or 2 * len(_ordinals(top)) >= len(top)):
         rows = [row for row in table.rows if not _is_aside(row[first.column])]
-        for names in worded:
-            keys = [
-                (row[names.column], row[dates.column] if dates else "")
-                for row in rows
-                if not _is_aside(row[names.column])
-            ]
-            if len(set(keys)) == len(keys) > len(rows) / 2:
-                moved = _share_renumbered(rows, first, names) if period else 0
-                if ranked or _counts_rows(first, [row[first.column] for row in rows], moved):
-                    return names
-                doubt = f"differs between periods for one '{brief(names.text)}'" if moved else doubt
-                break
-        else:
-            counts = ranked or (period and worded and _COUNTER.fullmatch(_bare(first.name)))
-            doubt = "seems to count or rank them" if counts else doubt
-    if doubt:
+        dates = period or next((c for c in free[not dated :] if table.holds_periods(c)), None)
+        if names := next((c for c in worded if _tells_apart(rows, c, dates)), None):
+            moved = _share_renumbered(rows, first, names) if period else 0
+            if ranked or dated or _counts_rows(first, [row[first.column] for row in rows], moved):
+                return names
+            doubt = f"differs between periods for one '{brief(names.text)}'" if moved else doubt
+        elif period and headed:
+            doubt = "seems to count them"
+    if doubt := "seems to rank them" if ranked else doubt:
         message = (
             f"The first column ('{brief(first.text)}') names the units, though it {doubt}. "
             "To use another, name it in unit=."
         )
         table.log.warn("unit_column_inferred", message)
     return first
+
+
+def _tells_apart(rows: list[list[Cell]], names: Heading, dates: Heading | None) -> bool:
+    """Whether each row has a name, and a name of its own within its period."""
+    named = [row for row in rows if not has_total_label(row[names.column])]
+    keys = {(row[names.column], row[dates.column] if dates else "") for row in named}
+    filled = sum(not is_blank(name) for name, _ in keys)
+    return len(keys) == len(named) > 0 and filled >= 0.9 * len(keys)
+
+
+def _ordinals(cells: list[Cell]) -> list[str]:
+    found = (_ORDINAL.fullmatch(tidy(cell).translate(DIGITS)) for cell in cells)
+    return [number[1] for number in found if number]
 
 
 def _bare(name: str) -> str:
@@ -109,22 +130,17 @@ def _share_renumbered(rows: list[list[Cell]], numbers: Heading, names: Heading) 
 
 def _counts_rows(column: Heading, cells: list[Cell], renumbered: float) -> bool:
     """By its figures, unless it is headed as a code: 1, 2, 3 in any order, or 1, 2, 2, 4."""
-    if renumbered > 0.5 or not column.name:
-        return True
-    found = (_ORDINAL.fullmatch(tidy(cell).translate(DIGITS)) for cell in cells)
-    texts = [number[1] for number in found if number]
+    texts = _ordinals(cells)
     numbers = sorted(map(int, texts))
-    if _CODE.fullmatch(folded(column.name)) or any(re.match(r"0\d", text) for text in texts):
+    if renumbered > 0.5 or (not column.name and len(set(numbers)) == len(numbers)):
+        return True  # An index has no heading, and keeps its numbers when rows are filtered out.
+    if not texts or _CODE.fullmatch(folded(column.name)) or any(re.match(r"0\d", t) for t in texts):
         return False
-    gapless = len(set(numbers)) == numbers[-1] - numbers[0] + 1 if numbers else False
-    tied = all(
-        n in (place, before)
-        for place, (n, before) in enumerate(zip(numbers, [0, *numbers], strict=False), 1)
-    )
-    headed = bool(_COUNTER.fullmatch(_bare(column.name))) and max(numbers, default=0) <= 2 * len(
-        cells
-    )
-    return bool(numbers) and ((gapless and numbers[0] <= 1) or tied or headed)
+    gapless = numbers[0] <= 1 and len(set(numbers)) == numbers[-1] - numbers[0] + 1
+    pairs = enumerate(pairwise([0, *numbers]), 1)
+    tied = all(number in (place, before) for place, (before, number) in pairs)
+    headed = bool(_COUNTER.fullmatch(_bare(column.name))) and numbers[-1] <= 2 * len(cells)
+    return gapless or tied or headed
 
 
 def implied_period(table: Table, unit: Heading, spare: list[Heading]) -> Heading | None:
@@ -152,14 +168,16 @@ def check_side_by_side(
         own = [folded(tidy(cell)) for cell in table.cells(other)]
         row = next((r for r, (a, b) in enumerate(zip(ids, own, strict=True)) if a != b), None)
         shared = len(set(own) & set(ids) - {""})
-        if row is None or not shared or (not twin and 2 * shared < len(set(ids))):
+        if row is None or (not twin and 2 * shared < len(set(ids))):
             continue
         trouble = (
             f"has '{brief(table.rows[row][other.column])}' beside "
             f"'{brief(table.rows[row][unit.column])}'. Two tables seem to stand side by side, "
             "with their units in different orders. Sort them alike, or join them into one."
         )
-        if twin or (other.column > unit.column and other.column - 1 not in columns):
+        if (twin and shared) or (
+            not twin and other.column > unit.column and other.column - 1 not in columns
+        ):
             refuse([table.fault(row, other.column, trouble)], "invalid_file")
-        if len(set(own)) == len(set(ids)):
+        if twin or len(set(own)) == len(set(ids)):
             table.log.warn("side_by_side", table.fault(row, other.column, trouble).message)

@@ -9,7 +9,7 @@ from hullmark.arrays import Bools, Floats
 # Room for figures that were rounded for display.
 _TOLERANCE = 0.002
 # With no label to go by, fewer figures than this add up by chance too often.
-_FEWEST_FIGURES = 6
+_FEWEST_FIGURES, _FEWEST_STEPS = 6, 15
 # How deeply totals may be nested, how many rows 'of which' may precede one, and how many
 # columns are searched for the start of a run.
 _DEEPEST, _MOST_BETWEEN, _SEARCHED_COLUMNS = 4, 10, 3
@@ -34,11 +34,12 @@ def totals_by_arithmetic(values: Floats, plain: Bools, periods: Floats) -> set[i
     parts = np.split(order, np.flatnonzero(np.diff(periods[order])) + 1)
     leaves = plain & np.nan_to_num(values).any(axis=1)
     for rows in [*parts, np.arange(len(values))] if len(parts) > 1 else parts:
+        last = rows[leaves[rows]][-1:]
         if leaves[rows].sum() > 1 and len(rows) > 2:
             own = rows[sorted(_nested_totals(np.nan_to_num(values[rows]), leaves[rows]))]
             leaves[own] = False
             found.update(own.tolist())
-        if len(rest := rows[leaves[rows]]) > 3:
+        if len(rest := np.union1d(rows[leaves[rows]], last)) > 3:
             found.update(int(rest[place]) for place in _edge_totals(values[rest]))
     return found
 
@@ -46,8 +47,9 @@ def totals_by_arithmetic(values: Floats, plain: Bools, periods: Floats) -> set[i
 def _nested_totals(values: Floats, leaves: Bools) -> set[int]:
     """A sum of few figures counts only inside a larger one, or next to one."""
     sure = _settled(values, leaves)
-    found = set(sure)
-    for fewest_rows in (2, 1) if len(values) < 1000 else (2,):
+    # The subtotal of a single row is a copy of it.
+    found = set(sure) | {a for a, _ in sure.values() if a and (values[a] == values[a - 1]).all()}
+    for fewest_rows in (2, 1) if 4 < len(values) < 1000 else ():
         rest = _without(leaves, found)
         for backwards in (False, True):
             short = _runs(values, rest, backwards, fewest_rows, 1)
@@ -99,15 +101,21 @@ def _runs(
     for column in rising[:_SEARCHED_COLUMNS]:
         least = sums[:-1, column] - values[:, column] * (1 + tight)
         starts.append((np.minimum(np.searchsorted(sums[:, column], least), rows), tight))
+    precise = (np.abs(values) > 100) & (values % 10 != 0)  # Such a figure counts twice.
+    # Grades such as 1 to 5, or 100, 200 and 300, add up by chance all the time.
+    steps = np.gcd.reduce(np.clip(np.round(values * 100), -1e15, 1e15).astype(np.int64), axis=0)
+    large = (np.abs(values * 100) >= _FEWEST_STEPS * steps).sum(axis=1) >= min(2, len(steps))
     found: Runs = {}
     for start, tolerance in starts:
         total, length = sums[:-1] - sums[start], counts[:-1] - counts[start]
         hits = ((np.abs(values - total) <= tolerance * np.abs(total)) & (values != 0)).sum(axis=1)
         figures = ((values != 0) | (total != 0)).sum(axis=1)
         # Over three rows or more, one column in three may be a ratio.
-        most = (hits == figures) | ((3 * hits >= 2 * figures) & (length > 2))
+        whole = (hits == figures) & (large | (tolerance == _TOLERANCE))
+        most = whole | ((3 * hits >= 2 * figures) & (length > 2) & large)
         enough = most & (hits >= min(2, values.shape[1]))
-        telling = (length >= fewest_rows) & (length * hits >= fewest_figures)
+        exact = ((np.abs(values - total) < 1e-9 * np.abs(total)) & precise).sum(axis=1)
+        telling = (length >= fewest_rows) & (length * (hits + exact) >= fewest_figures)
         for row in np.flatnonzero(enough & telling).tolist():
             found.setdefault(row, (int(start[row]), row - 1))
     return found
@@ -122,7 +130,15 @@ def _edge_totals(values: Floats) -> Iterator[int]:
     for between in range(min(_MOST_BETWEEN, len(values) - 3)):
         part = values[: -1 - between]
         telling = _is_telling(values[-1], part) and values.shape[1] > 1
-        if (telling or not between) and values[-1].any() and _is_sum(values[-1], part).all():
+        total = np.nansum(part, axis=0)
+        # Whole numbers may each have been rounded.
+        slack = (
+            np.minimum(np.sqrt(len(part)), 0.02 * np.abs(total)) if telling and not between else 0
+        )
+        agrees = _is_sum(values[-1], part) | (
+            np.abs(values[-1] - total) <= slack * (total % 1 == 0)
+        )
+        if (telling or not between) and values[-1].any() and agrees.all():
             yield from range(len(part), len(values))
             return
 
