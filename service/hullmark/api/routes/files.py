@@ -33,7 +33,7 @@ router = APIRouter()
 
 _BINARY = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]}
-_FILE_BODY = {
+FILE_BODY = {
     "required": True,
     "content": {
         "multipart/form-data": {"schema": _FORM},
@@ -93,6 +93,9 @@ async def _upload(request: Request) -> Upload:
         await form.close()
 
 
+Uploaded = Annotated[Upload, Depends(_upload)]
+
+
 @router.post(
     "/v1/datasets/import",
     tags=["datasets"],
@@ -102,12 +105,12 @@ async def _upload(request: Request) -> Upload:
         200: {"model": ImportPreview, "description": "With `preview=true`. Nothing is stored."},
         201: with_location("Stored."),
     },
-    openapi_extra={"requestBody": _FILE_BODY},
+    openapi_extra={"requestBody": FILE_BODY},
 )
 async def import_dataset(
     workspace: Workspace,
     options: Annotated[ImportQuery, Query()],
-    upload: Annotated[Upload, Depends(_upload)],
+    upload: Uploaded,
     service: TheService,
 ) -> Response:
     """Store a text table, workbook, Parquet or JSON file as a dataset. `reading` says how."""
