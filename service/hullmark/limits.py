@@ -23,6 +23,8 @@ class Limits(BaseModel):
     max_tier_units: PositiveInt = 20_000
     max_reallocation_units: PositiveInt = 1_000
     max_queued_jobs: PositiveInt = 1_000
+    max_series: PositiveInt = 1_000
+    max_webhooks: PositiveInt = 10
     max_job_seconds: PositiveFloat = 3600
     max_solver_bytes: PositiveInt = 4096 * MIB
     max_result_rows: PositiveInt = 20_000_000

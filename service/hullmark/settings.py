@@ -42,6 +42,9 @@ class Settings(BaseSettings, Limits):
     worker_timeout_seconds: float = Field(8, ge=2, le=3600)
     max_parse_seconds: PositiveFloat = 120
     max_upload_pause_seconds: PositiveFloat = 60
+    webhook_hosts: Annotated[list[str], NoDecode] = []
+    webhook_timeout_seconds: float = Field(10, gt=0, le=120)
+    webhook_retry_seconds: float = Field(5, gt=0, le=3600)
 
     @field_validator("database_url")
     @classmethod
@@ -57,7 +60,7 @@ class Settings(BaseSettings, Limits):
             raise PydanticUseDefault
         return port
 
-    @field_validator("trusted_origins", mode="before")
+    @field_validator("trusted_origins", "webhook_hosts", mode="before")
     @classmethod
     def _split(cls, origins: object) -> object:
         if isinstance(origins, str):

@@ -53,7 +53,7 @@ def test_another_workspaces_things_look_absent_on_every_route(client, stranger):
 
 def test_the_walk_knows_every_kind_of_id():
     names = {name for _, route in GUARDED for name in re.findall(r"\{(\w*id)\}", route.path)}
-    assert names == {"job_id", "dataset_id"}
+    assert names == {"job_id", "dataset_id", "webhook_id"}  # tests/webhooks tries a real webhook.
 
 
 def test_idempotency_keys_belong_to_a_workspace(client, stranger):

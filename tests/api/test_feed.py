@@ -82,6 +82,9 @@ def test_rows_are_flat_and_private_to_the_workspace(client, stranger):
         "score": pytest.approx(0.25),
         "rank": 2,
         "status": "ok",
+        "group": None,
+        "series": None,
+        "revision": None,
     }
     assert feed(stranger) == {"rows": [], "next": None}
     assert stranger.get("/v1/scores?format=csv").text.count("\n") == 1

@@ -8,7 +8,9 @@ import pytest
 
 from hullmark.analyses.engine import METHODS
 from hullmark.api.app import create_app
+from tests.api.checks import WAIT
 from tests.harness import run_job
+from tests.series.months import define, rows
 from tests.support import ROOT
 
 DOCUMENT = create_app().openapi()
@@ -59,10 +61,13 @@ def test_generated_requests_get_no_500_and_no_answer_off_the_schema(shared_site,
     key, server = shared_site.new_key(), shared_site.server
     client = server.new_client(key)
     job = run_job(client, METHODS["dea"].example["dataset"])
+    define(client, "/v1/series/scores")
+    client.put("/v1/series/scores/periods/1", json=rows({"A": 1, "B": 2}), headers=WAIT)
     # Real ids take the generated requests past the 404s. DELETE finds its own.
     (tmp_path / "schemathesis.toml").write_text(
         '[[operations]]\nexclude-method = "DELETE"\n'
         f'parameters = {{ "path.job_id" = "{job["id"]}", "path.name" = "scores", '
+        f'"path.table" = "scores", '
         f'"path.dataset_id" = "{job["dataset_id"]}", "header.prefer" = "wait=1" }}\n'
     )
     checks = [
@@ -84,6 +89,7 @@ def test_generated_requests_get_no_500_and_no_answer_off_the_schema(shared_site,
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
     arguments = [word for pair in options.items() for word in pair]
     run = subprocess.run([*command, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    client.delete("/v1/series/scores")
     for left in client.get("/v1/jobs?limit=1000").json()["items"]:
         client.delete(f"/v1/jobs/{left['id']}")
     assert run.returncode == 0, run.stdout + run.stderr

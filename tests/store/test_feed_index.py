@@ -25,7 +25,7 @@ def steps_for_a_page(connection):
     """SQLite counts its own instructions, which no other load on the machine can change."""
     steps = []
     connection.connection.set_progress_handler(lambda: steps.append(1), 100)
-    selection = feed.Selection("w", datetime.max.replace(tzinfo=UTC), None, None, {})
+    selection = feed.Selection("w", datetime.max.replace(tzinfo=UTC), None, {}, {})
     found = feed.rows(connection, selection, feed.Place(START + timedelta(9), "000009", 0), 5)
     assert [row["job_id"] for row in found] == [f"{n:06}" for n in range(10, 15)]
     return len(steps)

@@ -1,7 +1,7 @@
 """Stored things as JSON. Results were typed when made, so they are not validated again here."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 from urllib.parse import urlencode
 
 import pydantic_core
@@ -16,9 +16,15 @@ from hullmark.store import datasets, results
 from hullmark.store.datasets import PackedDataset, StoredDataset
 from hullmark.store.jobs import Job
 
-ItemT = TypeVar("ItemT", Job, StoredDataset)
-
 _CELLS_AT_ONCE = 5000
+
+
+class _Listed(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+ItemT = TypeVar("ItemT", bound=_Listed)
 
 
 class ListQuery(BaseModel):

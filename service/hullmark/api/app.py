@@ -14,17 +14,21 @@ from hullmark.api.dependencies import admit
 from hullmark.api.guards import access, problems
 from hullmark.api.guards.middleware import RequestGuard
 from hullmark.api.routes import (
+    changes,
     datasets,
     docs,
     feed,
     files,
     health,
     jobs,
+    latest,
     methods,
     metrics,
     pages,
     scorecards,
+    series,
     tables,
+    webhooks,
     what_if,
     workbooks,
 )
@@ -38,6 +42,10 @@ _GUARDED = (
     jobs,
     tables,
     what_if,
+    changes,
+    series,
+    latest,
+    webhooks,
     feed,
     methods,
     scorecards,

@@ -12,6 +12,9 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
+from hullmark.analyses import engine
+from hullmark.analyses.changes.pairs import Scoring
+from hullmark.analyses.changes.rows import Changes, ChangesRequest, changes
 from hullmark.analyses.dataset import NO_DATASET
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.frontier.dea import DeaOptions
@@ -71,6 +74,16 @@ def answer_what_if(database: Database, job: Job, request: WhatIfRequest) -> What
     found = what_if.recall(request, blocks("scores"), peers)
     dataset = datasets.unpack(_dataset(database, job))
     return what_if.answer(request, DeaOptions.model_validate(job.analysis), dataset, found)
+
+
+def compare_jobs(
+    database: Database, before: Job | None, after: Job, request: ChangesRequest, limits: Limits
+) -> Changes:
+    def scoring(job: Job) -> Scoring:
+        dataset = datasets.unpack(_dataset(database, job))
+        return Scoring.of(engine.parse(job.analysis), dataset, blocks_of(database, job, "scores"))
+
+    return changes(scoring(before) if before else None, scoring(after), request, limits)
 
 
 def make_workbook(database: Database, job: Job, names: list[str], path: Path) -> None:

@@ -57,6 +57,8 @@ class JobSummary(BaseModel):
     started_at: datetime | None
     finished_at: datetime | None
     error: JobError | None
+    series: str | None = Field(None, description="The series that it is a revision of, if any.")
+    revision: int | None = None
 
 
 class JobList(BaseModel):

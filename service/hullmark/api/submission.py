@@ -30,13 +30,17 @@ async def submit(
         message = "There is no such dataset. GET /v1/datasets lists the ids."
         raise Refusal([Fault("/dataset_id", message)], "unknown_dataset") from None
     except QueueFull:
-        detail = (
-            f"This workspace is at its limit of {service.limits.max_queued_jobs:,} queued jobs. "
-            "Wait, cancel some, or have the operator raise HULLMARK_MAX_QUEUED_JOBS."
-        )
-        raise Problem(429, "queue_full", detail, headers=retry_after(5)) from None
+        raise queue_full(service) from None
     logs.note(job_id=job.id)
     return job, replayed
+
+
+def queue_full(service: Service) -> Problem:
+    detail = (
+        f"This workspace is at its limit of {service.limits.max_queued_jobs:,} queued jobs. "
+        "Wait, cancel some, or have the operator raise HULLMARK_MAX_QUEUED_JOBS."
+    )
+    return Problem(429, "queue_full", detail, headers=retry_after(5))
 
 
 async def _plan_stored(service: Service, workspace: str, read: storable.ReadJob) -> Plan:

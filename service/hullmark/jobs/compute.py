@@ -36,7 +36,7 @@ def whole(
             computed = engine.execute(_options(analysis), dataset, report_progress, parts, limits)
     except Overrun:
         return None
-    result = results.pack(computed)
+    result = results.pack(computed, dataset)
     head = results.with_import_warnings(result.head, packed.warnings if packed else [])
     return replace(result, head=head)
 

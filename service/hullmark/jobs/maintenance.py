@@ -11,7 +11,7 @@ from dbos import DBOS
 from hullmark.jobs import stranded
 from hullmark.jobs.queue import LANES
 from hullmark.settings import Settings
-from hullmark.store import datasets, jobs, tasks, workers
+from hullmark.store import datasets, jobs, tasks, webhooks, workers
 from hullmark.store.database import Database, StorageUnavailable, now, storage_errors
 
 log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ class Maintenance:
                 return
             with self._database.write() as connection:
                 workers.beat(connection, self._worker_id)
-                work_exists = tasks.any_open(connection)
+                work_exists = tasks.any_open(connection) or webhooks.any_due(connection)
         if self._out_of_touch():
             # What silenced this worker may have silenced the rest. Give them time to show up.
             self._judge_from = time.monotonic() + self._timeout
@@ -110,7 +110,7 @@ def _repeat(chore: Callable[[], None], seconds: float, until: threading.Event) -
 
 
 def expire(database: Database, age: timedelta) -> None:
-    """Delete jobs that ended this long ago, then datasets as old that no job uses."""
+    """Delete jobs that ended this long ago, but no series', then datasets as old with no job."""
     for delete_some in (jobs.delete_one_ended_before, datasets.delete_unused_before):
         deleted: int = 1
         while deleted:

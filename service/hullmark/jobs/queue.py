@@ -18,12 +18,14 @@ from hullmark.store.datasets import PackedDataset
 from hullmark.store.ids import new_id
 from hullmark.store.jobs import Job
 from hullmark.store.tasks import Task
+from hullmark.store.webhooks import Attempt
 
 # Queued work is addressed by these. Change one, and what an earlier build queued is stranded.
 APPLICATION = "hullmark"
 APPLICATION_VERSION = "1"
 WORKFLOW = "task.v1"
 QUICK, LONG = LANES = ("quick", "long")
+DELIVERY_WORKFLOW, DELIVERIES = "delivery.v1", "deliveries"
 
 QUEUED_TOPIC = "queued"
 QUICK_SECONDS = 0.5
@@ -31,6 +33,8 @@ QUICK_SECONDS = 0.5
 _PATIENCE = 60
 _MAX_PATIENCE_SECONDS = 86_400
 _PRIORITY_EPOCH = 1_700_000_000  # Priorities are 32-bit.
+# More than a workspace may have webhooks by default, so that its slow receivers stall no other's.
+_DELIVERIES_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Submission:
     idempotency_key: str | None = None
     request_sha256: str | None = None
     request_id: str | None = None
+    series: str | None = None
+    revision: int | None = None
 
 
 class QueueFull(Exception):
@@ -82,28 +88,38 @@ class Queue:
         self, workspace: str, submission: Submission, max_queued: int, max_bytes: int | None = None
     ) -> Job:
         """Store the job, its data and its queue entries, or raise and store nothing."""
+        with self._database.write() as connection:
+            job = self.add(connection, workspace, submission, max_queued)
+            quota.enforce(connection, workspace, max_bytes)
+        return job
+
+    def add(
+        self, connection: sa.Connection, workspace: str, submission: Submission, max_queued: int
+    ) -> Job:
+        """The same within the caller's transaction, which must end by enforcing the quota."""
         plan = submission.plan
         quick = plan.estimated_seconds <= QUICK_SECONDS
         patience = min(_PATIENCE * plan.estimated_seconds, _MAX_PATIENCE_SECONDS)
-        with self._database.write() as connection:
-            dataset_id = _dataset_id(connection, workspace, submission.dataset)
-            _admit(connection, workspace, submission.idempotency_key, max_queued)
-            job = jobs.add(
-                connection,
-                workspace=workspace,
-                dataset_id=dataset_id,
-                method=plan.analysis["method"],
-                analysis=plan.analysis,
-                label=submission.label,
-                lane=QUICK if quick else LONG,
-                priority=int(time.time() - _PRIORITY_EPOCH + patience),
-                idempotency_key=submission.idempotency_key,
-                request_sha256=submission.request_sha256,
-                request_id=submission.request_id,
-            )
-            ready = tasks.add(connection, job.id, 0 if quick else plan.part_count)
-            self.enqueue(connection, job, ready)
-            quota.enforce(connection, workspace, max_bytes)
+        dataset_id = _dataset_id(connection, workspace, submission.dataset)
+        _admit(connection, workspace, submission.idempotency_key, max_queued)
+        job = jobs.add(
+            connection,
+            workspace=workspace,
+            dataset_id=dataset_id,
+            method=plan.analysis["method"],
+            analysis=plan.analysis,
+            label=submission.label,
+            lane=QUICK if quick else LONG,
+            priority=int(time.time() - _PRIORITY_EPOCH + patience),
+            idempotency_key=submission.idempotency_key,
+            request_sha256=submission.request_sha256,
+            request_id=submission.request_id,
+            series=submission.series,
+            revision=submission.revision,
+        )
+        self.enqueue(
+            connection, job, tasks.add(connection, job.id, 0 if quick else plan.part_count)
+        )
         return job
 
     def move_to_long_lane(self, connection: sa.Connection, task: Task) -> None:
@@ -125,12 +141,28 @@ class Queue:
             self._client.enqueue_in_transaction(connection, options, job.id, task.part, job.lane)
         pubsub.publish(connection, QUEUED_TOPIC, job.lane)
 
+    def enqueue_attempt(self, connection: sa.Connection, attempt: Attempt) -> None:
+        """A try that is on the queue already stays as it is."""
+        options: EnqueueOptions = {
+            "workflow_name": DELIVERY_WORKFLOW,
+            "workflow_id": f"{attempt.delivery_id}-{attempt.number}",
+            "app_version": APPLICATION_VERSION,
+            "serialization_type": WorkflowSerializationFormat.PORTABLE,
+            "queue_name": DELIVERIES,
+            "queue_partition_key": attempt.webhook_id,
+        }
+        if attempt.delay:
+            options["delay_seconds"] = attempt.delay
+        self._client.enqueue_in_transaction(
+            connection, options, attempt.delivery_id, attempt.number
+        )
+
     def register_lanes(self, poll_seconds: float) -> None:
-        """Each workspace is a partition, and DBOS picks among partitions at random."""
-        for lane in LANES:
+        """Each workspace, or webhook, is a partition, and DBOS picks among partitions at random."""
+        for lane in (*LANES, DELIVERIES):
             self._client.register_queue(
                 lane,
-                worker_concurrency=1,
+                worker_concurrency=_DELIVERIES_AT_ONCE if lane == DELIVERIES else 1,
                 partition_worker_concurrency=1,
                 polling_interval_sec=poll_seconds,
             )

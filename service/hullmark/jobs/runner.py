@@ -88,13 +88,13 @@ class Runner:
             except _Unwanted:
                 log.info("Task stopped: the job has ended, or another worker did it first")
             except Exception as error:
-                _patiently(self._fail, task, _error_of(error))
+                patiently(self._fail, task, _error_of(error))
             finally:
                 self.trying = None
 
     def _try_until_done(self, task: Task) -> None:
         crashes = 0
-        while begun := _patiently(self._begin, task):
+        while begun := patiently(self._begin, task):
             job, tries = begun
             self.trying = task
             logs.note(request_id=job.request_id, workspace=job.workspace, method=job.method)
@@ -120,7 +120,7 @@ class Runner:
         return self._write(lambda connection: tasks.begin(connection, task, self.lane))
 
     def _try(self, job: Job, task: Task) -> None:
-        dataset, parts = _patiently(self._inputs, job, task)
+        dataset, parts = patiently(self._inputs, job, task)
         clock = _Stopwatch()
 
         def watch(progress: float) -> None:
@@ -154,7 +154,7 @@ class Runner:
 
     def _move(self, job: Job, task: Task) -> None:
         self._overran_at.setdefault((job.workspace, job.method), time.monotonic())
-        _patiently(self._write, lambda connection: self.queue.move_to_long_lane(connection, task))
+        patiently(self._write, lambda connection: self.queue.move_to_long_lane(connection, task))
         log.info("Task moved to the long lane")
 
     def _succeed(self, connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:
@@ -218,14 +218,14 @@ class Runner:
                 self._fail(task, _NO_ROOM.error)
                 return False
 
-        return _patiently(attempt)
+        return patiently(attempt)
 
     def _write(self, change: Callable[[sa.Connection], T]) -> T:
         with self.database.write() as connection:
             return change(connection)
 
 
-def _patiently(action: Callable[..., T], *arguments: Any) -> T:
+def patiently(action: Callable[..., T], *arguments: Any) -> T:
     """Repeat an action until the database is there for it."""
     while True:
         try:

@@ -9,7 +9,7 @@ import logging
 import sqlalchemy as sa
 from dbos import DBOS
 
-from hullmark.jobs.queue import Queue
+from hullmark.jobs.queue import WORKFLOW, Queue
 from hullmark.store import jobs, tables
 from hullmark.store.database import Database, lock
 from hullmark.store.tasks import WHOLE, Task
@@ -47,7 +47,8 @@ def _stranded(connection: sa.Connection) -> list[Task]:
     due = set(_due(connection))
     if not due:
         return []
-    for workflow in DBOS.list_workflows(status=["ENQUEUED", "PENDING"], load_output=False):
+    queued = DBOS.list_workflows(name=WORKFLOW, status=["ENQUEUED", "PENDING"], load_output=False)
+    for workflow in queued:
         if workflow.input:
             due.discard(Task(*workflow.input["args"][:2]))
     return [task for task in _due(connection) if task in due]

@@ -22,6 +22,7 @@ from hullmark.jobs import queue
 from hullmark.jobs.child import Child, ChildDied, ChildFailed, follow_parent
 from hullmark.jobs.maintenance import Maintenance
 from hullmark.jobs.runner import Runner
+from hullmark.jobs.webhooks.courier import Courier
 from hullmark.settings import Settings
 from hullmark.store import pubsub, tasks, workers
 from hullmark.store.database import Database, StorageUnavailable
@@ -127,8 +128,10 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     maintenance = Maintenance(database, settings, worker_id)
     maintenance.beat()
     sender.register_lanes(_POLL_SECONDS)
+    courier = Courier(database, sender, settings)
     _launch_dbos(database, worker_id)
     maintenance.start()
+    courier.start(stop)
     pubsub.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
     for lane in _lanes.values():
         threading.Thread(target=lane.keep_following_up, name=lane.name, daemon=True).start()
@@ -176,7 +179,7 @@ def _launch_dbos(database: Database, worker_id: str) -> None:
             "log_level": "WARNING",
         }
     )
-    DBOS.listen_queues(queue.LANES)
+    DBOS.listen_queues([*queue.LANES, queue.DELIVERIES])
     DBOS.launch()
 
 

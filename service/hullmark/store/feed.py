@@ -25,10 +25,22 @@ _JOBS = (
         jobs.c.dataset_id,
         datasets.c.name.label("dataset_name"),
         jobs.c.finished_at,
+        jobs.c.series,
+        jobs.c.revision,
     )
     .outerjoin(datasets, datasets.c.id == jobs.c.dataset_id)
     .order_by(jobs.c.finished_at, jobs.c.id)
     .limit(_JOBS_AT_ONCE)
+)
+
+
+_later = jobs.alias("later")
+_IS_LATEST = jobs.c.series.is_not(None) & ~sa.exists().where(
+    _later.c.workspace == jobs.c.workspace,
+    _later.c.series == jobs.c.series,
+    _later.c.revision > jobs.c.revision,
+    _later.c.status == "succeeded",
+    _later.c.finished_at < sa.bindparam("settled", type_=Moment),
 )
 
 
@@ -45,9 +57,11 @@ class Selection:
     workspace: str
     finished_before: datetime
     finished_since: datetime | None
-    period: str | None
-    job_columns: dict[str, str | None]
-    """Values that the job's columns must have; None stands for any."""
+    score_columns: dict[str, Any]
+    job_columns: dict[str, Any]
+    """Values that the columns of those tables must have; None stands for any."""
+    latest: bool = False
+    """Only each series' newest revision that succeeded."""
 
 
 def clock(connection: sa.Connection) -> datetime:
@@ -69,18 +83,18 @@ def rows(
     connection: sa.Connection, selection: Selection, after: Place | None, limit: int
 ) -> list[dict[str, Any]]:
     """Rows with the columns of the view `hullmark_scores`, its workspace aside."""
-    in_period = [] if selection.period is None else [scores.c.period == selection.period]
+    matching = _equal(scores, selection.score_columns)
     of_job = (
         sa.select(*(column for column in scores.c if column.name != "job_id"))
         .where(scores.c.job_id == sa.bindparam("job"), scores.c.position > sa.bindparam("start"))
-        .where(*in_period)
+        .where(*matching)
         .order_by(scores.c.position)
         .limit(sa.bindparam("most"))
     )
     names = list(of_job.selected_columns.keys())
     found: list[dict[str, Any]] = []
     while True:
-        batch = connection.execute(_next_jobs(selection, after, in_period)).mappings().all()
+        batch = connection.execute(_next_jobs(selection, after, matching)).mappings().all()
         for job in map(dict, batch):
             start = after.position if after and after.job_id == job["job_id"] else -1
             wanted = {"job": job["job_id"], "start": start, "most": limit - len(found)}
@@ -93,17 +107,22 @@ def rows(
             return found
 
 
+def _equal(table: sa.Table, values: dict[str, Any]) -> list[sa.ColumnElement[bool]]:
+    return [table.c[name] == value for name, value in values.items() if value is not None]
+
+
 def _next_jobs(
-    selection: Selection, after: Place | None, in_period: list[sa.ColumnElement[bool]]
+    selection: Selection, after: Place | None, matching: list[sa.ColumnElement[bool]]
 ) -> sa.Select[Any]:
     """From the job that `after` is in, since it may have more rows."""
-    equal = selection.job_columns.items()
     query = _JOBS.where(
         jobs.c.workspace == selection.workspace,
         jobs.c.finished_at < selection.finished_before,
-        sa.exists().where(scores.c.job_id == jobs.c.id, *in_period),
-        *(jobs.c[name] == value for name, value in equal if value is not None),
+        sa.exists().where(scores.c.job_id == jobs.c.id, *matching),
+        *_equal(jobs, selection.job_columns),
     )
+    if selection.latest:
+        query = query.where(_IS_LATEST).params(settled=selection.finished_before)
     if selection.finished_since:
         query = query.where(jobs.c.finished_at > selection.finished_since)
     if after:

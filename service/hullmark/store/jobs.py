@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from hullmark.store import datasets, pubsub, statistics, tables
+from hullmark.store import datasets, pubsub, statistics, tables, webhooks
 from hullmark.store.database import now
 from hullmark.store.ids import new_id
 from hullmark.store.tables import jobs, tasks
@@ -22,6 +22,7 @@ FAILURE_CODES = (
     "quota_exceeded",
     "storage_full",
     "time_limit",
+    "too_few_periods",
     "unsupported_analysis",
 )
 
@@ -46,6 +47,8 @@ class Job:
     started_at: datetime | None
     finished_at: datetime | None
     error: dict[str, Any] | None
+    series: str | None = None
+    revision: int | None = None
     analysis: dict[str, Any] = field(default_factory=dict)
     """The prepared options; `engine.parse` reads them. Lists leave them out."""
     result: dict[str, Any] | None = None
@@ -61,11 +64,16 @@ class Job:
         return dict(self.result["tables"]) if self.result else {}
 
 
+class NeededBySeries(Exception):
+    """No later revision of the job's series has succeeded."""
+
+
 COLUMNS = [jobs.c[each.name] for each in fields(Job)]
 
 _IN_WORKSPACE = sa.select(*COLUMNS).where(jobs.c.workspace == sa.bindparam("workspace"))
 _BY_ID = _IN_WORKSPACE.where(jobs.c.id == sa.bindparam("id"))
 _BY_KEY = _IN_WORKSPACE.where(jobs.c.idempotency_key == sa.bindparam("key"))
+_TOLD = [jobs.c.id.label("job_id"), *jobs.c["status", "dataset_id", "series", "revision"]]
 _QUEUED = sa.select(sa.func.count()).where(
     jobs.c.status == "queued", jobs.c.workspace == sa.bindparam("workspace")
 )
@@ -119,7 +127,7 @@ def end(connection: sa.Connection, /, job_id: str, status: JobStatus, **columns:
     update = jobs.update().where(jobs.c.id == job_id, IS_ACTIVE)
     row = connection.execute(
         update.values(status=status, finished_at=now(connection), **columns).returning(
-            jobs.c.method, jobs.c.started_at, jobs.c.finished_at
+            *_TOLD, jobs.c.workspace, jobs.c.method, jobs.c.started_at, jobs.c.finished_at
         )
     ).first()
     if row is None:
@@ -128,20 +136,39 @@ def end(connection: sa.Connection, /, job_id: str, status: JobStatus, **columns:
     seconds = (row.finished_at - (row.started_at or row.finished_at)).total_seconds()
     code = columns["error"]["code"] if "error" in columns else ""
     statistics.tally(connection, row.method, status, code, seconds)
+    told = {column.name: getattr(row, column.name) for column in _TOLD}
+    webhooks.owe(connection, row.workspace, row.finished_at, told)
     pubsub.publish(connection, ENDED_TOPIC, job_id)
     return True
 
 
 def delete(connection: sa.Connection, workspace: str, job_id: str) -> bool:
-    """Remove a job in any state, with its result. Whether it existed."""
-    if find(connection, workspace, job_id) is None:
+    """Remove a job in any state, with its result. Whether it existed. Raises `NeededBySeries`."""
+    job = find(connection, workspace, job_id)
+    if job is None:
         return False
+    if job.series is not None:
+        later = sa.select(jobs.c.id).where(
+            jobs.c.workspace == workspace,
+            jobs.c.series == job.series,
+            jobs.c.revision > job.revision,
+            jobs.c.status == "succeeded",
+        )
+        if connection.scalar(later.limit(1)) is None:
+            raise NeededBySeries
+    return remove(connection, job_id)
+
+
+def remove(connection: sa.Connection, job_id: str) -> bool:
+    """Whatever may need it."""
     end(connection, job_id, "cancelled")
     return _delete(connection, job_id)
 
 
 def delete_one_ended_before(connection: sa.Connection, moment: Any) -> bool:
-    job_id = connection.scalar(sa.select(jobs.c.id).where(jobs.c.finished_at < moment).limit(1))
+    """A series keeps its jobs, and so their datasets."""
+    old = sa.select(jobs.c.id).where(jobs.c.finished_at < moment, jobs.c.series.is_(None))
+    job_id = connection.scalar(old.limit(1))
     return job_id is not None and _delete(connection, job_id)
 
 

@@ -6,17 +6,18 @@ import sqlalchemy as sa
 
 from hullmark.errors import Fault, Refusal
 from hullmark.store.database import lock
-from hullmark.store.tables import datasets, jobs, result_blocks
+from hullmark.store.tables import datasets, jobs, result_blocks, series
 
 
 def used_bytes(connection: sa.Connection, workspace: str) -> int:
-    """Datasets, analyses and compressed results, without the feed's rows and the indexes."""
+    """Datasets, analyses, series and compressed results, without the feed's rows and indexes."""
     of_datasets = sa.select(_sum(datasets.c.content, datasets.c.variables, datasets.c.warnings))
     of_jobs = jobs.c.workspace == workspace
     queries = (
         of_datasets.where(datasets.c.workspace == workspace),
         sa.select(_sum(jobs.c.analysis, jobs.c.result)).where(of_jobs),
         sa.select(_sum(result_blocks.c.content)).join_from(jobs, result_blocks).where(of_jobs),
+        sa.select(_sum(series.c.definition)).where(series.c.workspace == workspace),
     )
     return sum(int(connection.scalar(query) or 0) for query in queries)
 

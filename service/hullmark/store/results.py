@@ -9,6 +9,7 @@ from typing import Any
 import orjson
 import sqlalchemy as sa
 
+from hullmark.analyses.dataset import NO_DATASET, Dataset
 from hullmark.analyses.results import Columns, Result, ScoreRow, as_rows
 from hullmark.store.database import Database
 from hullmark.store.tables import result_blocks, scores
@@ -50,10 +51,10 @@ class PackedResult:
     """`summary`, `warnings`, `provenance`, and in `tables` each table's number of rows."""
     blocks: dict[str, list[bytes]]
     scores: list[list[Any]]
-    """The columns that every method's `scores` has, or none."""
+    """The columns that every method's `scores` has, and then each row's group; or none."""
 
 
-def pack(result: Result) -> PackedResult:
+def pack(result: Result, dataset: Dataset | None = None) -> PackedResult:
     totals = {name: len(next(iter(table.values()))) for name, table in result.tables.items()}
     head = {
         "summary": result.summary,
@@ -66,7 +67,16 @@ def pack(result: Result) -> PackedResult:
         for name, table in result.tables.items()
     }
     scored = result.tables.get("scores")
-    return PackedResult(head, blocks, [scored[n] for n in ScoreRow.model_fields] if scored else [])
+    return PackedResult(
+        head, blocks, _feed_columns(scored, dataset or NO_DATASET) if scored else []
+    )
+
+
+def _feed_columns(scored: Columns, dataset: Dataset) -> list[list[Any]]:
+    rows = zip(dataset.ids, dataset.periods, dataset.groups, strict=True)
+    group_of = {(unit, period): group for unit, period, group in rows if group}
+    groups = [group_of.get(key) for key in zip(scored["unit"], scored["period"], strict=True)]
+    return [*(scored[name] for name in ScoreRow.model_fields), groups]
 
 
 def with_import_warnings(head: dict[str, Any], of_dataset: list[dict[str, Any]]) -> dict[str, Any]:

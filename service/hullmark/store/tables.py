@@ -84,7 +84,10 @@ jobs = sa.Table(
     sa.Column("analysis", sa.JSON, nullable=False),
     sa.Column("error", sa.JSON(none_as_null=True)),
     sa.Column("result", sa.JSON(none_as_null=True)),
+    sa.Column("series", sa.Text),
+    sa.Column("revision", sa.Integer),
     sa.UniqueConstraint("workspace", "idempotency_key"),
+    sa.Index(None, "workspace", "series", "revision", unique=True),
     sa.Index(None, "workspace", "id"),
     sa.Index(None, "status", "workspace"),
     sa.Index(None, "workspace", "finished_at", "id"),
@@ -122,7 +125,67 @@ scores = sa.Table(
     sa.Column("score", sa.Double),
     sa.Column("rank", sa.Integer),
     sa.Column("status", sa.Text, nullable=False),
+    sa.Column("group", sa.Text),
     sqlite_with_rowid=False,
+)
+
+series = sa.Table(
+    "series",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("workspace", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("revision", sa.Integer),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("updated_at", Moment, nullable=False),
+    sa.Column("definition", sa.JSON, nullable=False),
+    sa.Column("periods", sa.JSON, nullable=False),
+    sa.UniqueConstraint("workspace", "name"),
+)
+
+# A revision's job is the one with its workspace, its series' name and its number.
+series_revisions = sa.Table(
+    "series_revisions",
+    metadata,
+    sa.Column("series_id", sa.ForeignKey("series.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("revision", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("change", sa.Text, nullable=False),
+    sa.Column("period", sa.Text),
+    sa.Column("key_id", sa.Text),
+    sa.Column("sha256", sa.Text, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+)
+
+webhooks = sa.Table(
+    "webhooks",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("workspace", sa.Text, nullable=False, index=True),
+    sa.Column("url", sa.Text, nullable=False),
+    sa.Column("events", sa.JSON, nullable=False),
+    sa.Column("secret", sa.Text, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+)
+
+# A delivery outlives its job. `enqueue_at` is when its next try is to get a queue entry.
+deliveries = sa.Table(
+    "deliveries",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("webhook_id", sa.ForeignKey("webhooks.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("event", sa.Text, nullable=False),
+    sa.Column("job_id", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False),
+    sa.Column("created_at", Moment, nullable=False, index=True),
+    sa.Column("last_attempt_at", Moment),
+    sa.Column("next_attempt_at", Moment, index=True),
+    sa.Column("enqueue_at", Moment, index=True),
+    sa.Column("response_status", sa.Integer),
+    sa.Column("error", sa.Text),
+    sa.Index(None, "webhook_id", "id"),
 )
 
 workers = sa.Table(
@@ -145,6 +208,7 @@ job_tallies = sa.Table(
 )
 
 # A view, and a promise to the tools that read it: columns may be added, never changed.
+# The view `hullmark_latest_scores` has the same columns.
 hullmark_scores = sa.table(
     "hullmark_scores",
     sa.column("workspace", sa.Text),
@@ -160,4 +224,7 @@ hullmark_scores = sa.table(
     sa.column("score", sa.Double),
     sa.column("rank", sa.Integer),
     sa.column("status", sa.Text),
+    sa.column("group", sa.Text),
+    sa.column("series", sa.Text),
+    sa.column("revision", sa.Integer),
 )

@@ -17,6 +17,7 @@ from hullmark.analyses.schema import Name, Text, suggestion
 from hullmark.api.answers import json_response
 from hullmark.api.download import Download
 from hullmark.api.guards.access import Workspace
+from hullmark.api.routes.tables import FILES, OR_AS_A_FILE
 from hullmark.api.schemas import Next
 from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal
@@ -50,6 +51,9 @@ class FeedRow(Row):
     score: float | None
     rank: int | None
     status: Status
+    group: str | None
+    series: str | None
+    revision: int | None
 
 
 class FeedPage(BaseModel):
@@ -69,36 +73,41 @@ def _moment(text: object) -> datetime:
 class FeedQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    format: Literal["json", "csv"] = "json"
+    format: Literal["json", "csv", "parquet"] = "json"
     job_id: Name | None = None
     dataset_id: Name | None = None
     method: Name | None = None
     label: Text | None = None
     period: Name | None = None
+    unit: Name | None = None
+    group: Name | None = None
+    series: Name | None = None
+    revision: int | None = Field(None, ge=1, le=2**31 - 1)
+    latest: bool = Field(False, description="Only each series' newest revision that succeeded.")
     finished_since: Annotated[datetime, BeforeValidator(_moment)] | None = Field(
         None,
         description="Only jobs that finished after this. Give the last `finished_at` you have.",
     )
     limit: int | None = Field(
-        None, ge=1, le=10_000, description="Default: 1,000 rows as JSON, and all of them as CSV."
+        None, ge=1, le=10_000, description="Default: 1,000 rows as JSON, and all of them as a file."
     )
     cursor: Name | None = Field(None, description="As given in `next`.")
 
 
-@router.get("/v1/scores", response_model=FeedPage, responses={200: {"content": {"text/csv": {}}}})
+@router.get("/v1/scores", response_model=FeedPage, responses={200: OR_AS_A_FILE})
 async def list_scores(
     query: Annotated[FeedQuery, Query()], workspace: Workspace, service: TheService
 ) -> Response:
     """Every succeeded job's scores, oldest job first. The `Link` header also gives `next`."""
     after, selection = _place(query.cursor), await _selection(service, workspace, query)
-    if query.format == "csv" and query.limit is None:
-        return _csv(service, _all_blocks(service, selection, after), {})
+    if query.format != "json" and query.limit is None:
+        return _file(service, query.format, _all_blocks(service, selection, after), {})
     limit = query.limit or _PAGE_ROWS
     found = await service.read(feed.rows, selection, after, limit + 1)
     following = _next_page(service, query, found[limit - 1]) if len(found) > limit else None
     link = {"Link": f'<{following}>; rel="next"'} if following else {}
-    if query.format == "csv":
-        return _csv(service, iter([_block(found[:limit])]), link)
+    if query.format != "json":
+        return _file(service, query.format, iter([_block(found[:limit])]), link)
     return json_response({"rows": _shown(found[:limit]), "next": following}, headers=link)
 
 
@@ -106,8 +115,15 @@ async def _selection(service: Service, workspace: str, query: FeedQuery) -> Sele
     if query.method is not None and query.method not in METHODS:
         message = f"There is no such method. {suggestion(query.method, METHODS)}"
         raise Refusal([Fault("/query/method", message)])
-    equal = {"id": query.job_id, **query.model_dump(include={"dataset_id", "method", "label"})}
-    return Selection(workspace, await _settled(service), query.finished_since, query.period, equal)
+    of_job = query.model_dump(include={"dataset_id", "method", "label", "series", "revision"})
+    return Selection(
+        workspace,
+        finished_before=await _settled(service),
+        finished_since=query.finished_since,
+        score_columns=query.model_dump(include={"period", "unit", "group"}),
+        job_columns={"id": query.job_id, **of_job},
+        latest=query.latest,
+    )
 
 
 async def _settled(service: Service) -> datetime:
@@ -148,7 +164,8 @@ def _stamp(moment: datetime) -> str:
 
 
 def _shown(rows: Rows) -> Rows:
-    return [row | {"finished_at": _stamp(row["finished_at"])} for row in rows]
+    in_order = dict.fromkeys(FeedRow.model_fields)
+    return [in_order | row | {"finished_at": _stamp(row["finished_at"])} for row in rows]
 
 
 def _block(rows: Rows) -> Columns:
@@ -166,6 +183,7 @@ def _all_blocks(service: Service, selection: Selection, after: Place | None) -> 
         after = Place(*(found[-1][name] for name in Place._fields))
 
 
-def _csv(service: Service, blocks: Iterator[Columns], link: dict[str, str]) -> Response:
-    headers = export.attachment("scores", "csv") | link
-    return Download(service, export.csv_chunks(FeedRow, blocks), export.CSV_TYPE, headers)
+def _file(service: Service, kind: str, blocks: Iterator[Columns], link: dict[str, str]) -> Response:
+    media_type, chunks = FILES[kind]
+    headers = export.attachment("scores", kind) | link
+    return Download(service, chunks(FeedRow, blocks), media_type, headers)

@@ -1,6 +1,5 @@
 """Submitting, listing, reading, cancelling and deleting jobs."""
 
-from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Response
@@ -8,18 +7,18 @@ from fastapi import APIRouter, Header, Query, Response
 from hullmark.analyses.engine import METHODS
 from hullmark.analyses.schema import Name, Text
 from hullmark.api import answers
-from hullmark.api.answers import ListQuery, json_response
+from hullmark.api.answers import ListQuery
 from hullmark.api.dependencies import JsonBody, TheJob, WaitSeconds
 from hullmark.api.guards.access import Workspace
-from hullmark.api.guards.problems import Problem, documented, not_found
+from hullmark.api.guards.problems import Problem, documented
+from hullmark.api.job_answers import accepted, after_waiting, read_again, show
 from hullmark.api.openapi import json_body, with_location
 from hullmark.api.schemas import JobDocument, JobList
-from hullmark.api.service import Service, TheService
+from hullmark.api.service import TheService
 from hullmark.api.submission import submit
 from hullmark.intake.requests import JobRequest
 from hullmark.store import jobs
-from hullmark.store.database import StorageUnavailable
-from hullmark.store.jobs import Job, JobStatus
+from hullmark.store.jobs import JobStatus
 
 router = APIRouter(tags=["jobs"])
 
@@ -36,6 +35,7 @@ class JobQuery(ListQuery):
     method: Name | None = None
     dataset_id: Name | None = None
     label: Text | None = None
+    series: Name | None = None
 
 
 @router.post(
@@ -57,12 +57,7 @@ async def create_job(
 ) -> Response:
     """Queue an analysis. What can be known to be wrong is refused here, not as a failed job."""
     job, replayed = await submit(service, workspace, body, idempotency_key)
-    headers = {"Location": service.path(f"/v1/jobs/{job.id}")}
-    headers |= {"Idempotent-Replayed": "true"} if replayed else {}
-    with suppress(StorageUnavailable):  # The job is stored, and the caller must learn its id.
-        latest = await _after_waiting(service, job, wait)
-        return await _show(service, latest, 201 if wait and latest.ended else 202, headers)
-    return await _show(service, job, 202, headers)
+    return await accepted(service, job, wait, {"Idempotent-Replayed": "true"} if replayed else {})
 
 
 @router.get("/v1/jobs", response_model=JobList)
@@ -78,47 +73,27 @@ async def list_jobs(
 @router.get("/v1/jobs/{job_id}", response_model=JobDocument)
 async def get_job(job: TheJob, wait: WaitSeconds, service: TheService) -> Response:
     """The job's state, and its result once it has succeeded."""
-    return await _show(service, await _after_waiting(service, job, wait))
+    return await show(service, await after_waiting(service, job, wait))
 
 
 @router.post("/v1/jobs/{job_id}/cancel", response_model=JobDocument, responses=documented(409))
 async def cancel_job(job: TheJob, service: TheService) -> Response:
     """Stop a queued or running job. Cancelling twice does no harm."""
     await service.write(jobs.end, job.id, "cancelled")
-    job = await _again(service, job)
+    job = await read_again(service, job)
     if job.status != "cancelled":
         raise Problem(409, "job_ended", f"The job has already {job.status}. DELETE removes it.")
-    return await _show(service, job)
+    return await show(service, job)
 
 
-@router.delete("/v1/jobs/{job_id}", status_code=204)
+@router.delete("/v1/jobs/{job_id}", status_code=204, responses=documented(409))
 async def delete_job(job: TheJob, service: TheService) -> None:
     """Remove the job and its result, stopping it first if need be."""
-    await service.write(jobs.delete, job.workspace, job.id)
-
-
-async def _again(service: Service, job: Job) -> Job:
-    latest = await service.read(jobs.find, job.workspace, job.id)
-    if latest is None:
-        raise not_found("job")
-    return latest
-
-
-async def _after_waiting(service: Service, job: Job, seconds: int) -> Job:
-    async def ended() -> bool:
-        nonlocal job
-        job = await _again(service, job)
-        return job.ended
-
-    if seconds and not job.ended:
-        await service.waiting.until(job.id, ended, seconds)
-    return job
-
-
-async def _show(
-    service: Service, job: Job, status: int = 200, headers: dict[str, str] | None = None
-) -> Response:
-    if job.result is None:
-        return json_response(answers.job_without_result(job), status, headers)
-    body = await service.read(answers.job_with_result, job, service.path(f"/v1/jobs/{job.id}"))
-    return json_response(body, status, headers)
+    try:
+        await service.write(jobs.delete, job.workspace, job.id)
+    except jobs.NeededBySeries:
+        detail = (
+            f"The series '{job.series}' needs this job until a later revision has succeeded. "
+            "Restate or delete a period, or delete the series."
+        )
+        raise Problem(409, "job_in_series", detail) from None

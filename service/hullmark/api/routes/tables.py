@@ -1,6 +1,6 @@
 """A result's tables: paged as JSON, or whole as a file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
@@ -21,10 +21,12 @@ from hullmark.store.jobs import Job
 
 router = APIRouter(tags=["jobs"])
 
-_FILES = {
+FILES = {
     "csv": ("text/csv", export.csv_chunks),
     "parquet": ("application/vnd.apache.parquet", export.parquet_chunks),
 }
+OR_AS_A_FILE: dict[str, Any] = {"content": {kind: {} for kind, _ in FILES.values()}}
+RESPONSES = {200: OR_AS_A_FILE, **documented(409)}
 
 
 class TableQuery(BaseModel):
@@ -35,11 +37,7 @@ class TableQuery(BaseModel):
     limit: int = Field(results.BLOCK_ROWS, ge=1, le=10_000, description="JSON only.")
 
 
-@router.get(
-    "/v1/jobs/{job_id}/tables/{name}",
-    response_model=TablePage,
-    responses={200: {"content": {kind: {} for kind, _ in _FILES.values()}}, **documented(409)},
-)
+@router.get("/v1/jobs/{job_id}/tables/{name}", response_model=TablePage, responses=RESPONSES)
 async def get_table(
     job: FinishedJob, name: str, query: Annotated[TableQuery, Query()], service: TheService
 ) -> Response:
@@ -59,7 +57,7 @@ def _file(service: Service, job: Job, name: str, query: TableQuery) -> Response:
         Fault(f"/query/{paging}", f"A file holds the whole table. Leave out '{paging}'.")
         for paging in query.model_dump(exclude_defaults=True, exclude={"format"})
     )
-    media_type, chunks = _FILES[query.format]
+    media_type, chunks = FILES[query.format]
     pieces = chunks(METHODS[job.method].tables[name], blocks_of(service.database, job, name))
     headers = export.attachment(f"{job.label or job.method} {name}", query.format)
     return Download(service, pieces, media_type, headers)

@@ -24,6 +24,7 @@ from hullmark.store.jobs import Job
 router = APIRouter(tags=["jobs"])
 
 _FILE = {"content": {XLSX_TYPE: {"schema": {"type": "string", "format": "binary"}}}}
+RESPONSES = {200: _FILE, **documented(409)}
 # A cell takes as long to write as this many bytes of a request take to read.
 _BYTES_PER_CELL = 16
 
@@ -36,9 +37,7 @@ class WorkbookQuery(BaseModel):
     )
 
 
-@router.get(
-    "/v1/jobs/{job_id}/workbook", response_class=Response, responses={200: _FILE, **documented(409)}
-)
+@router.get("/v1/jobs/{job_id}/workbook", response_class=Response, responses=RESPONSES)
 async def get_workbook(
     job: FinishedJob, query: Annotated[WorkbookQuery, Query()], service: TheService
 ) -> Response:

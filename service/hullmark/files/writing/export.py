@@ -7,6 +7,7 @@ import re
 import threading
 import unicodedata
 from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, timedelta
 from queue import SimpleQueue
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -27,6 +28,8 @@ _ARROW = {
     int: DataType.int64(),
     bool: DataType.bool(),
 }
+_TIME = DataType.timestamp("us", tz="+00:00")
+_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
@@ -80,16 +83,26 @@ def _inert(text: str) -> str:
 def parquet_chunks(row_type: type[Row], blocks: Iterable[Columns]) -> Iterator[bytes]:
     """One row group at a time. The schema comes from the row type, so empty tables have it too."""
     types = {name: _ARROW[kind] for name, kind in column_types(row_type).items()}
+    for name, field in row_type.model_fields.items():
+        if field.json_schema_extra == {"format": "date-time"}:
+            types[name] = _TIME
     schema = Schema([Field(name, kind) for name, kind in types.items()])
     yield _PARQUET_MAGIC
     writer = _ParquetWriter(schema)
     try:
         for block in blocks:
-            arrays = [Array(block[name], kind) for name, kind in types.items()]
+            arrays = [_array(block[name], kind) for name, kind in types.items()]
             yield writer.add(RecordBatch.from_arrays(arrays, schema=schema))
         yield writer.add(None)
     finally:
         writer.abandon()
+
+
+def _array(values: list[Any], kind: DataType) -> Array:
+    if kind is not _TIME:
+        return Array(values, kind)
+    ticks = {text: (datetime.fromisoformat(text) - _EPOCH) // _TICK for text in set(values)}
+    return Array([ticks[text] for text in values], DataType.int64()).cast(_TIME)
 
 
 class _ParquetWriter:

@@ -1,0 +1,1 @@
+"""Changes to a series: `edits` reads what was sent, and `drafts` applies it."""

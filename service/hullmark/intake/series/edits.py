@@ -1,0 +1,184 @@
+"""What can be done to a series, and the reading of a definition or of one period's rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses import dataset as data
+from hullmark.analyses.dataset import MOST_PERIODS, Dataset, Key, Unit, Variable
+from hullmark.analyses.engine import METHODS, Analysis
+from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
+from hullmark.analyses.results import Notice
+from hullmark.analyses.sample import name_faults
+from hullmark.analyses.schema import Strict, listing, suggestion
+from hullmark.errors import Fault, Refusal, pointer, refuse
+from hullmark.files.reading.importer import import_file
+from hullmark.files.reading.options import ROLES, ImportOptions
+from hullmark.files.reading.text import squeezed
+from hullmark.intake import json_text
+from hullmark.intake.requests import check_dataset, read_model
+from hullmark.limits import Limits
+
+
+class SeriesRequest(Strict):
+    """What stays the same from period to period."""
+
+    variables: list[Variable] = Field(min_length=1)
+    analysis: Analysis
+    periods: list[Key] | None = Field(
+        None, max_length=MOST_PERIODS, description="Their order. Default: by time, if they show it."
+    )
+    judgments: list[Judgment] | None = Field(None, max_length=MOST_JUDGMENTS)
+
+
+class PeriodRequest(Strict):
+    """All the rows of one period. They replace any that the series has for it."""
+
+    units: list[Unit] = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class Define:
+    body: bytes
+    """A `SeriesRequest` as JSON."""
+
+
+@dataclass(frozen=True)
+class PutPeriod:
+    period: str
+    body: bytes
+    """A `PeriodRequest` as JSON, or a file."""
+    file_options: ImportOptions | None = None
+    """None for JSON."""
+
+
+@dataclass(frozen=True)
+class DeletePeriod:
+    period: str
+
+
+Edit = Define | PutPeriod | DeletePeriod
+
+
+def read_definition(body: bytes, limits: Limits) -> dict[str, Any]:
+    """With no default filled, since some defaults depend on the data of each revision."""
+    request = read_model(body, SeriesRequest, limits)
+    definition = request.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    definition = {name: part for name, part in definition.items() if part}
+    blank = {"id": "any", "period": request.periods[0] if request.periods else None, "values": {}}
+    parts = {name: part for name, part in definition.items() if name != "analysis"}
+    refuse(_analysis_faults(request, check_dataset({**parts, "units": [blank]}, limits)))
+    return definition
+
+
+def _analysis_faults(request: SeriesRequest, blank: Dataset) -> Iterator[Fault]:
+    """What is wrong whatever the figures. The rest shows with the first period."""
+    analysis = request.analysis
+    if not METHODS[analysis.method].needs_dataset:
+        message = f"'{analysis.method}' reads no units' figures. Submit it as a job."
+        yield Fault("/analysis/method", message)
+    yield from name_faults(
+        getattr(analysis, "inputs", None) or [], blank, "/analysis/inputs", "output"
+    )
+    yield from name_faults(
+        getattr(analysis, "outputs", None) or [], blank, "/analysis/outputs", "input"
+    )
+
+
+def read_period(
+    edit: PutPeriod, variables: list[Variable], limits: Limits
+) -> tuple[Dataset, list[Notice]]:
+    """Its rows, and the warnings drawn in reading them from a file."""
+    warnings: list[Notice] = []
+    if edit.file_options is None:
+        rows = _from_json(edit, variables, limits)
+    else:
+        rows, warnings = _from_file(edit, edit.file_options, variables, limits)
+    dated = [
+        notice.model_copy(
+            update={"periods": [edit.period], "message": f"In {edit.period}: {notice.message}"}
+        )
+        for notice in warnings
+    ]
+    return replace(rows, periods=[edit.period] * len(rows)), dated
+
+
+def _from_json(edit: PutPeriod, variables: list[Variable], limits: Limits) -> Dataset:
+    document = json_text.parse(edit.body, limits)
+    if not isinstance(document, dict):
+        raise Refusal([Fault("", 'Send an object of the form {"units": […]}.')])
+    advice = "A period takes only 'units'. The rest is in the series' definition."
+    refuse(Fault(pointer(key[:200]), advice) for key in document if key != "units")
+    units = document.get("units")
+    for unit in units if isinstance(units, list) else ():
+        if isinstance(unit, dict) and unit.get("period") is None:
+            unit["period"] = edit.period
+    declared = [variable.model_dump(exclude_unset=True) for variable in variables]
+    rows = check_dataset({**document, "variables": declared}, limits)
+    refuse(
+        Fault(
+            f"/units/{row}/period",
+            f"Unit {rows.describe(row)} was sent for {edit.period}. Put each period on its own.",
+        )
+        for row, period in enumerate(rows.periods)
+        if period != edit.period
+    )
+    return rows
+
+
+def _from_file(
+    edit: PutPeriod, options: ImportOptions, variables: list[Variable], limits: Limits
+) -> tuple[Dataset, list[Notice]]:
+    """The series names the columns and their roles."""
+    refuse(_parameter_faults(options, variables))
+    roles: dict[str, Any] = {role: [v.name for v in variables if v.role == role] for role in ROLES}
+    imported = import_file(edit.body, options.model_copy(update=roles), limits)
+    rows = imported.dataset
+    if others := [p for p in rows.period_order if p and p != edit.period]:
+        message = (
+            f"The file has rows for {listing(others)}, and was sent for {edit.period}. Keep one "
+            "period's rows with where=Column:value or sheet=, and leave out period=."
+        )
+        raise Refusal([Fault("/query/period", message)], "invalid_file")
+    # The importer may spell a name as the header does.
+    loosely = {squeezed(name): column for name, column in rows.position.items()}
+    columns = [rows.position.get(v.name, loosely.get(squeezed(v.name))) for v in variables]
+    refuse(
+        (
+            Fault("/file", f"The file has no column '{variable.name}'. Add it.")
+            for variable, column in zip(variables, columns, strict=True)
+            if column is None
+        ),
+        "invalid_file",
+    )
+    values = rows.values[:, np.array(columns)]
+    return replace(rows, variables=variables, values=values), imported.warnings
+
+
+def _parameter_faults(options: ImportOptions, variables: list[Variable]) -> Iterator[Fault]:
+    for name in ("name", "periods"):
+        if getattr(options, name):
+            yield Fault(f"/query/{name}", f"The series settles '{name}'. Leave it out.")
+    for role in (*ROLES, "ratio"):
+        has_it = [v.name for v in variables if v.role == role or (role == "ratio" and v.ratio)]
+        for name in getattr(options, role):
+            if squeezed(name) not in map(squeezed, has_it):
+                message = f"The series has no {role} '{name}'. {suggestion(name, has_it)}"
+                yield Fault(f"/query/{role}", message)
+
+
+def enforce_size(dataset: Dataset, limits: Limits) -> None:
+    """The limits of a dataset hold for all the periods of a series together."""
+    remedy = "Delete old periods"
+    limits.enforce("max_rows", len(dataset), "rows in the series", "", remedy)
+    for width in (len(dataset.variables), len(dataset.attributes)):
+        limits.enforce("max_cells", len(dataset) * width, "cells in the series", "", remedy)
+    if len(dataset.attributes) > data.MOST_ATTRIBUTES:
+        message = (
+            f"The periods have over {data.MOST_ATTRIBUTES} attributes among them: "
+            f"{listing(dataset.attributes)}. Use the same few names in every period."
+        )
+        raise Refusal([Fault("", message)], "limit_exceeded")

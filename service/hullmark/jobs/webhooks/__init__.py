@@ -1,0 +1,1 @@
+"""Telling webhooks that a job has ended: `sending` makes one try, and `courier` runs them all."""
