@@ -23,8 +23,10 @@ class Gains:
     """That of the worst of the three."""
     combined: Floats
     """The members' totals today, by variable."""
-    apart: Floats
-    """Their totals if each reached the frontier alone."""
+
+    @property
+    def learning(self) -> Floats:
+        return self.overall / self.pure
 
 
 def merge(measure: Measure, groups: Sequence[Ints], solver: Solver) -> Gains:
@@ -49,4 +51,4 @@ def merge(measure: Measure, groups: Sequence[Ints], solver: Solver) -> Gains:
     factor = measure.score(np.where(status == OK, score, np.nan))
     overall, pure, harmony = factor.reshape(3, -1)
     worst = status.reshape(3, -1).max(axis=0)
-    return Gains(overall, pure, harmony, worst, np.abs(combined), np.abs(apart))
+    return Gains(overall, pure, harmony, worst, np.abs(combined))

@@ -47,7 +47,7 @@ def test_learning_and_harmony_by_hand():
     assert factors(result)[0] == pytest.approx([12 / 21, 0.8, 15 / 21, 0.8, 1])
     assert rows_of(result, "mergers")[0]["gain"] == pytest.approx(9 / 21)
     totals = [[r["today"], r["apart"], r["merged"]] for r in rows_of(result, "totals")]
-    assert totals == pytest.approx(np.array([[6, 5, 24 / 7], [9, 5, 36 / 7]]))
+    assert totals == pytest.approx(np.array([[6, 30 / 7, 24 / 7], [9, 45 / 7, 36 / 7]]))
 
 
 def test_size_can_gain_lose_or_be_beyond_the_data():

@@ -147,3 +147,6 @@ def test_restrictions_that_cannot_work_are_refused(rules, words):
 def test_a_size_that_cannot_finish_is_refused():
     fault = refusal(dataset_from_arrays(*synthetic(301)), "rank_intervals")[0]
     assert "MAX_RANK_INTERVAL_UNITS" in fault.message
+    periods = [str(row // 300) for row in range(6000)]
+    fault = refusal(dataset_from_arrays(*synthetic(6000, 1, 1), periods), "rank_intervals")[0]
+    assert "MAX_JOB_SECONDS" in fault.message

@@ -61,6 +61,7 @@ def prepare(
 ) -> ClosestTargetsOptions:
     options, samples = reaching.prepare(options, dataset)
     reaching.enforce_size(limits, samples)
+    UnitWork(samples, reaching.effort).enforce(limits)
     return options
 
 
@@ -150,7 +151,7 @@ def _headline(view: View) -> Iterator[str]:
     name = unit_name(view.scores["unit"][view.order[nearest]])
     yield f"{name} has least to do to be efficient: changes of {percent(distance[nearest])} in all."
     if len(short) > 2:
-        yield f"The middle one needs {percent(float(np.median(distance[short])))}."
+        yield f"The median among them is {percent(float(np.median(distance[short])))}."
 
 
 def _sentences(view: View, unit: Record) -> Iterator[str]:
@@ -189,7 +190,10 @@ METHOD = Method(
     run=run,
     programs=lambda options, dataset: _work(options, dataset).steps,
     split=Split(lambda options, dataset: _work(options, dataset).part_count, run_part),
-    example={"dataset": insurers(), "analysis": {"method": "closest_targets"}},
+    example={
+        "dataset": insurers(),
+        "analysis": {"method": "closest_targets", "returns_to_scale": "vrs"},
+    },
     meaning=replace(
         explaining.ENVELOPMENT,
         headline=[_headline],

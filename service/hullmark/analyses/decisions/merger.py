@@ -14,7 +14,7 @@ from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
-from hullmark.analyses.numbers import counted, percent
+from hullmark.analyses.numbers import amount, counted, percent
 from hullmark.analyses.results import Row, Status, Summary
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
@@ -66,8 +66,8 @@ class MergerTotal(Row):
     members: str
     variable: str
     today: float
-    apart: float | None = Field(description="If each member reached best practice alone.")
-    merged: float | None = Field(description="At best practice for one unit of their joint size.")
+    apart: float | None = Field(description="After the gain that needs no merger.")
+    merged: float | None = Field(description="After the whole gain.")
 
 
 class MergerSummary(Summary):
@@ -109,7 +109,6 @@ def run(options: MergerOptions, dataset: Dataset, run: Run) -> MergerSummary:
     groups = [current[sorted(known[unit] for unit in members)] for members in options.mergers]
     measure = Measure(Technology(sample.x, sample.y, options.returns_to_scale), options.orientation)
     gains, members = merge(measure, groups, run.solver), ["+".join(m) for m in options.mergers]
-    learning = gains.overall / gains.pure
     gain = measure.sense * (1 - gains.overall)
     run.add(
         "mergers",
@@ -117,10 +116,10 @@ def run(options: MergerOptions, dataset: Dataset, run: Run) -> MergerSummary:
         members=members,
         status=STATUS_NAMES[gains.status],
         gain=gain,
-        gain_apart=measure.sense * (1 - learning),
+        gain_apart=measure.sense * (1 - gains.learning),
         overall=gains.overall,
         pure=gains.pure,
-        learning=learning,
+        learning=gains.learning,
         harmony=gains.harmony,
         size=gains.pure / gains.harmony,
     )
@@ -144,7 +143,7 @@ def _add_totals(
         members=np.repeat(np.array(members, dtype=object), len(side)),
         variable=[sample.names[index] for index in side] * len(members),
         today=gains.combined[:, side].ravel(),
-        apart=gains.apart[:, side].ravel(),
+        apart=(gains.combined[:, side] * gains.learning[:, None]).ravel(),
         merged=(gains.combined[:, side] * gains.overall[:, None]).ravel(),
     )
 
@@ -186,7 +185,7 @@ def _headline(view: View) -> Iterator[str]:
         if best["gain_apart"] <= TIE:
             yield "All of that needs the merger."
         elif best["gain_apart"] < best["gain"] - TIE:
-            yield f"Even without merging, best practice would give {percent(best['gain_apart'])}."
+            yield f"A gain of {percent(best['gain_apart'])} needs no merger, only best practice."
         else:
             yield "None of that needs a merger: best practice apart would give as much or more."
     elif rows:
@@ -243,7 +242,8 @@ METHOD = Method(
         headline=[_headline],
         charts=[_gains],
         labels={"gain_apart": "Gain apart"},
-        formats={"gain": percent, "gain_apart": percent},
+        formats=dict.fromkeys(("gain", "gain_apart"), percent)
+        | dict.fromkeys(("today", "apart", "merged"), amount),
         hidden=["totals.merger", "mergers.merger"],
         unit_columns=["members"],
     ),

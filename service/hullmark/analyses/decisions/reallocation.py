@@ -1,5 +1,6 @@
 """`reallocation`: how head office should spread its inputs, with a bound on each unit's change."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Annotated, Literal
@@ -25,6 +26,7 @@ from hullmark.numerics.technology import Returns, Technology
 from hullmark.solver.session import Solver
 
 MAX_CHANGE = 0.2
+_VARIABLES_PER_COUNT = 7
 # Submission must stay quick, so beyond this many units the job tries the budget.
 _UNITS_AT_SUBMISSION = 150
 
@@ -81,7 +83,9 @@ class ReallocationSummary(Summary):
 def prepare(options: ReallocationOptions, dataset: Dataset, limits: Limits) -> ReallocationOptions:
     options = planning.prepare(options, dataset, options.non_discretionary)
     sample, current = planning.units_of(options, dataset)
-    limits.enforce("max_reallocation_units", len(sample), "units in one plan", "/dataset/units")
+    weight = math.ceil(len(sample.names) / _VARIABLES_PER_COUNT)
+    what = "units" if weight == 1 else f"units, each counted {weight} times for its variables,"
+    limits.enforce("max_reallocation_units", weight * len(sample), what, "/dataset/units")
     refuse(_option_faults(options, sample, current))
     problem = _problem(options, sample, current)
     if not problem.today[:, problem.scaled].any():

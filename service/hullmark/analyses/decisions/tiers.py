@@ -75,6 +75,7 @@ def prepare(options: TiersOptions, dataset: Dataset, limits: Limits) -> TiersOpt
     limits.enforce("max_tier_units", most, "units in one comparison", "/dataset/units")
     if options.path:
         reaching.enforce_size(limits, samples, path=True)
+        _work(options, dataset).enforce(limits)
     elif options.divisors != "own":
         refuse([Fault("/analysis/divisors", 'Only a path has divisors. Set "path": true.')])
     return options

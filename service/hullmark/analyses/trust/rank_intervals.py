@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses import stock
-from hullmark.analyses.charts import BLUE, Bars, Chart, Key, Line, Mark
+from hullmark.analyses.charts import BLUE, Bars, Chart, Key, Line, Mark, dot
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production
@@ -79,9 +79,11 @@ def prepare(
     options: RankIntervalsOptions, dataset: Dataset, limits: Limits
 ) -> RankIntervalsOptions:
     options = production.prepare_production(options, dataset)
-    samples, rules = _work(options, dataset).samples, options.weight_restrictions
+    work, rules = _work(options, dataset), options.weight_restrictions
+    samples = work.samples
     most = max(map(len, samples))
     limits.enforce("max_rank_interval_units", most, "units in one comparison", "/dataset/units")
+    work.enforce(limits)
     refuse(restriction_faults(rules, samples[0].names))
     refuse(admissible.cross_side_faults(rules, samples[0].inputs))
     for sample in samples[:_PERIODS_AT_SUBMISSION]:
@@ -160,18 +162,24 @@ def _headline(view: View) -> Iterator[str]:
     names = np.array([unit_name(view.scores["unit"][row]) for row in view.order], dtype=object)
     if not (count := int(np.isfinite(best).sum())):
         return
-    if (worst == 1).any():
+    decided, rivals = int(np.nansum(view.numbers("dominates"))), best == 1
+    if view.job.analysis["frontier"] == "pooled" and len(view.periods) > 1:
+        count, decided = view.summary["scored"], view.summary["decided_pairs"]
+        yield f"These ranges are among the {count:,} results of all periods."
+        if rivals.any():
+            yield f"Of this period's, first place is open to {listed(names[rivals], 5)}."
+    elif (worst == 1).any():
         yield f"{listed(names[worst == 1])} ranks first whatever the weights."
-    else:
-        yield f"The weights decide who is first: it can be {_few(names[best == 1].tolist())}."
-    if view.job.analysis["frontier"] == "pooled":
-        count = view.summary["scored"]
-    for half, sure in (("upper", worst <= count / 2), ("lower", best > (count + 1) / 2)):
-        if sure.any():
-            yield f"Whatever the weights, the {half} half holds {listed(names[sure], 5)}."
-    pairs, decided = view.summary["pairs"], view.summary["decided_pairs"]
-    if pairs:
-        yield f"No weights can reverse the order of {decided:,} of the {counted(pairs, 'pair')}."
+    elif rivals.any():
+        yield f"Depending on the weights, first place can go to {_few(names[rivals].tolist())}."
+    halves = {"upper": worst <= count / 2, "lower": best > (count + 1) / 2}
+    sure = [
+        f"the {half} half holds {listed(names[at], 5)}" for half, at in halves.items() if at.any()
+    ]
+    if sure:
+        yield f"Whatever the weights, {', and '.join(sure)}."
+    if pairs := count * (count - 1) // 2:
+        yield f"In {decided:,} of the {counted(pairs, 'pair')}, no weights can reverse the order."
 
 
 def _few(names: list[str]) -> str:
@@ -202,7 +210,11 @@ def _ranges(view: View) -> Iterator[Chart]:
     lines = [
         Line(
             unit_name(unit["unit"]),
-            [Mark("range", unit["best_rank"], unit["worst_rank"])],
+            [
+                Mark("range", unit["best_rank"], unit["worst_rank"]),
+                dot(unit["best_rank"]),
+                dot(unit["worst_rank"]),
+            ],
             f"{unit['best_rank']} – {unit['worst_rank']}",
         )
         for unit in sorted(view.charted, key=lambda unit: (unit["best_rank"], unit["worst_rank"]))

@@ -33,7 +33,7 @@ def _headline(view: View) -> Iterator[str]:
         change = f"{percent(abs(factor - 1))} {'more' if factor > 1 else 'less'}"
         yield f"{means} the units could together make {change} of every output."
     changed = [(row["variable"], row["actual"], row["planned"]) for row in totals if row["change"]]
-    if changed:
+    if changed and (view.summary["slack"] or view.job.analysis["budget"]):
         yield f"In all, the plan would {moves(view, changed)}."
     if not view.summary["unique"]:
         yield "Other plans would do as well."

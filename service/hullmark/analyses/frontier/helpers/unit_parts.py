@@ -10,9 +10,11 @@ from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
 from hullmark.arrays import Floats, Ints
+from hullmark.limits import Limits
 
 _STEPS_PER_PART = 250_000
 _MOST_PARTS = 32
+_SECONDS_PER_STEP, _SECONDS_PER_UNIT = 1e-5, 0.01
 
 Search = Callable[[Sample, Ints], Iterator[Floats]]
 """Gives an array of figures for each of some units of a sample, in turn."""
@@ -41,6 +43,13 @@ class UnitWork:
     @property
     def part_count(self) -> int:
         return max(1, min(self.steps // _STEPS_PER_PART, _MOST_PARTS))
+
+    def enforce(self, limits: Limits) -> None:
+        """Refuses periods that could each finish, but not all together."""
+        units = sum(map(len, self.samples))
+        seconds = round(self.steps * _SECONDS_PER_STEP + units * _SECONDS_PER_UNIT)
+        what = "seconds, the estimate for all these units,"
+        limits.enforce("max_job_seconds", seconds, what, "/dataset/units")
 
     def part(self, search: Search, run: Run, index: int) -> Floats:
         return self._records(search, run, index, self.part_count)
