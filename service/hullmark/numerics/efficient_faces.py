@@ -13,7 +13,7 @@ from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.rays import TooManyRays, extreme_rays
 from hullmark.numerics.technology import Technology
 
-MOST_FACETS = 30_000
+MOST_FACETS = 40_000
 _MOST_VISITED = 10 * MOST_FACETS
 
 Face = tuple[int, ...]

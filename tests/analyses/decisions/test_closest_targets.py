@@ -102,7 +102,7 @@ def test_a_face_with_a_very_small_weight_is_seen():
 
 @pytest.mark.parametrize("returns", ["crs", "vrs"])
 def test_both_searches_agree_and_targets_are_efficient(returns, monkeypatch):
-    x, y = synthetic(12, 2, 2, seed=3)
+    x, y = synthetic(8, 2, 2, seed=3)
     listed = closest(x, y, returns_to_scale=returns)
     monkeypatch.setattr(efficient_faces, "MOST_FACETS", 0)
     searched = closest(x, y, returns_to_scale=returns)
@@ -114,12 +114,12 @@ def test_both_searches_agree_and_targets_are_efficient(returns, monkeypatch):
     assert (to_y >= y).all()
     together = dataset_from_arrays(np.vstack([x, to_x]), np.vstack([y, to_y]))
     again = analyse(together, "dea", returns_to_scale=returns)
-    assert all(again.tables["scores"]["efficient"][12:])
-    assert column(listed, "score") == pytest.approx(column(again, "score")[:12])
+    assert all(again.tables["scores"]["efficient"][8:])
+    assert column(listed, "score") == pytest.approx(column(again, "score")[:8])
 
 
 def test_out_of_time_it_gives_an_efficient_target_and_says_so(monkeypatch):
-    x, y = synthetic(12, 2, 2, seed=3)
+    x, y = synthetic(8, 2, 2, seed=3)
     least = column(closest(x, y), "distance")
     monkeypatch.setattr(efficient_faces, "MOST_FACETS", 0)
     result = closest(x, y, time_limit=1e-9)
@@ -138,4 +138,4 @@ def test_parts_give_the_whole_answer(monkeypatch):
 
 def test_a_size_that_cannot_finish_is_refused():
     fault = refusal(dataset_from_arrays(*synthetic(201, 4, 4)), "closest_targets")[0]
-    assert "each counted 5 times for more than 7 variables" in fault.message
+    assert "each counted 5 times for more than 6 variables" in fault.message

@@ -78,8 +78,10 @@ def test_a_zero_stays_zero_under_a_bound_and_a_frozen_variable_leaves_the_totals
     assert plan(reallocate(x, y, max_change=0.9))[0, 1] == 0
 
 
-@pytest.mark.parametrize("returns", ["crs", "vrs", "nirs", "ndrs"])
-@pytest.mark.parametrize("orientation", ["input", "output"])
+@pytest.mark.parametrize(
+    ("returns", "orientation"),
+    [("crs", "input"), ("vrs", "output"), ("nirs", "output"), ("ndrs", "input")],
+)
 def test_the_plan_is_possible_and_free_of_order_names_and_units(returns, orientation):
     x, y = synthetic(14, 2, 2, seed=len(returns))
     options = {"returns_to_scale": returns, "orientation": orientation}

@@ -18,7 +18,7 @@ from hullmark.limits import Limits
 from hullmark.numerics.technology import Orientation, Technology
 
 # With more variables than this, a frontier soon has too many faces to list.
-_FEW_VARIABLES = 7
+_FEW_VARIABLES = 6
 _WIDE = 5
 _SWAMPING = 100
 
