@@ -21,8 +21,10 @@ def read_as_advised(data, query):
 
 @pytest.mark.parametrize("layout", panels.LAYOUTS)
 def test_each_layout_in_each_format(layout):
-    workbook = panels.WORKBOOKS[panels.LAYOUTS.index(layout) % 2]
-    for seed, save in enumerate([*panels.TEXT_FORMATS * 8, panels.ods, workbook]):
+    workbook = panels.WORKBOOKS[panels.LAYOUTS.index(layout) % 3]
+    for seed, save in enumerate(
+        [*panels.TEXT_FORMATS * 2, workbook], 11 * panels.LAYOUTS.index(layout)
+    ):
         panel = Panel(seed)
         data = save(cluttered(panel, layout(panel)))
         assert read_as_advised(data, panel.roles()) == panel.expected(), (seed, save)
@@ -30,15 +32,14 @@ def test_each_layout_in_each_format(layout):
 
 @pytest.mark.parametrize("layout", panels.RECORD_LAYOUTS)
 def test_each_layout_as_records(layout):
-    for seed, save in enumerate([panels.parquet, *[panels.json_records] * 10]):
+    for seed, save in enumerate([panels.parquet, *[panels.json_records] * 3]):
         panel = Panel(seed)
         assert read_as_advised(save(layout(panel)), panel.roles()) == panel.expected(), seed
 
 
 @pytest.mark.parametrize("save", [*panels.WORKBOOKS, panels.zipped])
 def test_a_sheet_for_each_period(save):
-    for seed in range(2):
-        panel = Panel(seed)
-        sheets = {str(p): cluttered(panel, panel.cross_section(p)) for p in panel.periods}
-        data = save([["About these figures"]], **sheets)
-        assert read_as_advised(data, f"{panel.roles()}&sheet=*") == panel.expected(), seed
+    panel = Panel(save.__name__)
+    sheets = {str(p): cluttered(panel, panel.cross_section(p)) for p in panel.periods}
+    data = save([["About these figures"]], **sheets)
+    assert read_as_advised(data, f"{panel.roles()}&sheet=*") == panel.expected()

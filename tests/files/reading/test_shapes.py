@@ -161,6 +161,13 @@ def test_sheets_may_be_named_for_variables_or_units_and_must_be_alike():
     assert "'Data' lacks y" in question(uneven, f"{ROLES}&sheet=*")
 
 
+def test_a_sheet_named_variables_stops_only_a_table_that_needs_it():
+    glossary = [["Name", "Role"], ["x", "input"], ["y", "dependent"]]
+    data = ods([["id", "x", "y"], ["A", 1, 2]], Variables=glossary)
+    assert "'dependent'" in warned(asked(data, ROLES), "scorecard_not_read").message
+    assert "Cell B3 of sheet 'Variables'" in question(data, "")
+
+
 def test_a_preview_shows_the_tidy_table():
     seen = preview(b"Item,A,B\nx,1,2\ny,3,4", ImportOptions(layout="columns"), Limits())
     assert (seen.layout, [column.name for column in seen.columns]) == (

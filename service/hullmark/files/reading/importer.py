@@ -1,28 +1,30 @@
 """From the bytes of a file to a dataset, with an account of how they were read."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
 from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset, faults
 from hullmark.analyses.results import Notice
-from hullmark.analyses.schema import listing, suggestion
-from hullmark.errors import Fault, refuse
-from hullmark.files.reading.grid import FILE, is_blank, parameter_fault
+from hullmark.analyses.schema import listing
+from hullmark.errors import Fault, Refusal, refuse
+from hullmark.files.reading.grid import FILE, is_blank
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.region.choosing import open_file, sheet_warnings
+from hullmark.files.reading.region.choosing import Opened, open_file, sheet_warnings
 from hullmark.files.reading.summary import Preview, PreviewColumn, Reading
-from hullmark.files.reading.text import brief, folded
+from hullmark.files.reading.text import brief
 from hullmark.files.reading.tidy.layouts import tidy_table
-from hullmark.files.reading.tidy.table import Table, row_listing
+from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.values import doubts
-from hullmark.files.reading.values.account import LISTED_ROWS, reading_of, skip_warnings, source_of
+from hullmark.files.reading.values.account import reading_of, skip_warnings, source_of
 from hullmark.files.reading.values.figures import Column, NumberReader, Numbers
 from hullmark.files.reading.values.keys import key_faults, key_text, read_keys
-from hullmark.files.reading.values.roles import Roles, assign_roles
-from hullmark.files.reading.values.totals import find_totals
+from hullmark.files.reading.values.roles import assign_roles
+from hullmark.files.reading.values.units import units_alone
 from hullmark.limits import Limits
 
 PREVIEW_ROWS = 8
@@ -35,18 +37,51 @@ class Imported:
     warnings: list[Notice]
 
 
+ReadT = TypeVar("ReadT", Imported, Preview)
+
+
 def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported:
     """Raises a `Refusal` whose faults name the cell, and the parameter if one settles it."""
-    regions, card, options = open_file(data, options, limits)
+    return _with_scorecard_if_sound(_import, data, options, limits)
+
+
+def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
+    """The top of the tidy table. Needs no roles, and finds no fault with a cell."""
+    return _with_scorecard_if_sound(_preview, data, options, limits)
+
+
+def _with_scorecard_if_sound(
+    read: Callable[[Opened, Limits], ReadT], data: bytes, options: ImportOptions, limits: Limits
+) -> ReadT:
+    """A sheet may be named Variables by chance. It stops no table that can do without it."""
+    consulted: list[str] = []
+    try:
+        return read(open_file(data, options, limits, consulted), limits)
+    except Refusal as refusal:
+        if consulted:
+            with suppress(Refusal):
+                found = read(open_file(data, options, limits, None), limits)
+                message = (
+                    f"No variables or judgments were read from {listing(consulted)}. {refusal}"
+                )
+                found.warnings.append(Notice(code="scorecard_not_read", message=message))
+                return found
+        raise
+
+
+def _import(opened: Opened, limits: Limits) -> Imported:
+    regions, card, options, roles_are_cards = opened
     table = tidy_table(regions, options, limits)
     if card.variables:
-        options = _with_usual_keys(table, options)
+        options = _with_usual_keys(table, options, roles_are_cards)
     roles = assign_roles(table, options)
-    places = {variable.name: place for place, variable in enumerate(card.variables)}
-    roles.variables = dict(sorted(roles.variables.items(), key=lambda v: places.get(v[1].name, -1)))
+    if roles_are_cards:
+        places = {variable.name: place for place, variable in enumerate(card.variables)}
+        ordered = sorted(roles.variables.items(), key=lambda pair: places.get(pair[1].name, -1))
+        roles.variables = dict(ordered)
     limits.enforce("max_variables", len(roles.variables), "variables", FILE)
     refuse(table.log.faults, "invalid_file")
-    table, columns = _units_alone(table, roles, options)
+    table, columns = units_alone(table, roles, options)
     limits.enforce("max_rows", len(table.rows), "rows", FILE)
     limits.enforce("max_cells", len(table.rows) * len(columns), "cells", FILE)
 
@@ -86,9 +121,8 @@ def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported
     return Imported(dataset, reading_of(table, regions, roles, numbers), list(distinct.values()))
 
 
-def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
-    """The top of the tidy table. Needs no roles, and finds no fault with a cell."""
-    regions, card, options = open_file(data, options, limits)
+def _preview(opened: Opened, limits: Limits) -> Preview:
+    regions, card, options, _ = opened
     table = tidy_table(regions, options, limits)
     described = {h: v.role for v in card.variables for h in table.finder.find(v.name)}
     columns = [
@@ -110,69 +144,14 @@ def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
     )
 
 
-def _with_usual_keys(table: Table, options: ImportOptions) -> ImportOptions:
+def _with_usual_keys(table: Table, options: ImportOptions, unasked: bool) -> ImportOptions:
     """A scorecard's workbook has the columns Period and Group, to be filled in or left empty."""
     keys = {}
     for key in ("period", "group"):
-        found = table.finder.find(getattr(options, key) or key)
+        found = table.finder.find(getattr(options, key) or (key if unasked else None))
         if len(found) == 1:
             keys[key] = None if all(map(is_blank, table.cells(found[0]))) else found[0].name
     return options.model_copy(update=keys)
-
-
-def _units_alone(table: Table, roles: Roles, options: ImportOptions) -> tuple[Table, list[Column]]:
-    """The table without its totals and the units to skip, and its variables' columns."""
-    _require_rows(table)
-    columns = [Column(table, heading.column, options) for heading in roles.variables]
-    totals = find_totals(table, roles, columns)
-    unit = roles.keys.get("unit", table.headings[0])
-    skipped = _rows_to_skip(table, roles, options.skip_unit)
-    dropped = set(totals.certain if options.totals == "skip" else []) - skipped
-    if kept := sorted({*totals.certain, *totals.doubtful} - dropped - skipped):
-        ids = list(dict.fromkeys(key_text(table.rows[row][unit.column], "unit") for row in kept))
-        advice = "&".join(f"skip_unit={brief(name, 200)}" for name in ids[:5])
-        table.log.warn(
-            "possible_total_row",
-            "Kept as units, though they look like totals: "
-            f"{row_listing(table.locate(row, unit.column) for row in kept)}. "
-            f"If they are totals, import again with {advice}.",
-            units=ids[:LISTED_ROWS],
-        )
-    if not dropped and not skipped:
-        return table, columns
-    table = table.without(
-        {**dict.fromkeys(dropped, "total"), **dict.fromkeys(skipped, "skip_unit")}, unit
-    )
-    _require_rows(table)
-    return table, [Column(table, heading.column, options) for heading in roles.variables]
-
-
-def _rows_to_skip(table: Table, roles: Roles, names: list[str]) -> set[int]:
-    """Letter case matters only where it tells two units apart."""
-    if not names:
-        return set()
-    cells = (
-        table.cells(roles.keys["unit"]) if "unit" in roles.keys else range(1, len(table.rows) + 1)
-    )
-    ids = [key_text(cell, "unit") for cell in cells]
-    known = set(ids)
-    loose: dict[str, set[str]] = {}
-    for unit in known:
-        loose.setdefault(folded(unit), set()).add(unit)
-    wanted = [key_text(name, "unit") for name in names]
-    refuse(
-        parameter_fault("skip_unit", f"No unit is named '{name}'. {suggestion(name, ids[:500])}")
-        for name in wanted
-        if folded(name) not in loose
-    )
-    chosen = {u for name in wanted for u in ({name} if name in known else loose[folded(name)])}
-    return {row for row, unit in enumerate(ids) if unit in chosen}
-
-
-def _require_rows(table: Table) -> None:
-    if not table.rows:
-        message = f"No unit is below the header in row {table.header_row}. Add a row for each."
-        refuse([Fault(FILE, message)], "invalid_file")
 
 
 def _refuse_faults(columns: list[Column], numbers: list[Numbers], keys: Iterator[Fault]) -> None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date, datetime, time
+from functools import lru_cache
 
 from hullmark.files.reading.grid import Cell
 
@@ -67,6 +68,7 @@ def folded(text: str) -> str:
     return same_letters(text).casefold()
 
 
+@lru_cache(maxsize=1024)
 def squeezed(text: str) -> str:
     """Equal for 'Fixed assets', 'fixed_assets' and 'FixedAssets'."""
     return re.sub(r"[ _\-]", "", folded(text))

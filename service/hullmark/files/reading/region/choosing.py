@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
@@ -18,24 +19,36 @@ from hullmark.files.reading.sources.sheets import chosen_sheets
 from hullmark.limits import Limits
 
 
+class Opened(NamedTuple):
+    regions: list[Region]
+    card: scorecard.Card
+    options: ImportOptions
+    roles_are_cards: bool
+    """The caller gave no roles, so `options` has those of the sheet `Variables`."""
+
+
 def open_file(
-    data: bytes, options: ImportOptions, limits: Limits
-) -> tuple[list[Region], scorecard.Card, ImportOptions]:
-    """Where the caller gives no roles, the options come back with those of a `Variables` sheet."""
+    data: bytes, options: ImportOptions, limits: Limits, consulted: list[str] | None
+) -> Opened:
+    """`consulted` gains the sheets whose names suggest a scorecard. With None, none is read."""
     with closing(grids(data, options, limits)) as sheets:
-        first = list(islice(sheets, 1))
-        card = _card(data, first[0].sheets if first else [], options, limits)
-        if card.variables and not options.named_variables():
-            named = {role: [v.name for v in card.variables if v.role == role] for role in ROLES}
+        first, card = list(islice(sheets, 1)), scorecard.Card()
+        if first and consulted is not None:
+            card = _card(data, first[0].sheets, options, limits, consulted)
+        if roles_are_cards := bool(card.variables and not options.named_variables()):
+            named = {str(r): [v.name for v in card.variables if v.role == r] for r in ROLES}
             options = options.model_copy(update=named)
         tables = (grid for grid in chain(first, sheets) if grid.sheet not in card.sheets)
-        return _regions(tables, options, limits), card, options
+        return Opened(_regions(tables, options, limits), card, options, roles_are_cards)
 
 
-def _card(data: bytes, names: list[str], options: ImportOptions, limits: Limits) -> scorecard.Card:
+def _card(
+    data: bytes, names: list[str], options: ImportOptions, limits: Limits, consulted: list[str]
+) -> scorecard.Card:
     stated = [name for name in options.sheets() if name != "*"]
     tables = chosen_sheets(dict.fromkeys(names, True), stated) if names and stated else []
-    if not any(scorecard.is_scorecard_sheet(name) for name in names if name not in tables):
+    consulted += [f"'{n}'" for n in names if n not in tables and scorecard.is_scorecard_sheet(n)]
+    if not consulted:
         return scorecard.Card()
     with closing(grids(data, options.model_copy(update={"sheet": "*"}), limits)) as sheets:
         return scorecard.read(grid for grid in sheets if grid.sheet not in tables)
