@@ -10,6 +10,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pydantic_core
 import sqlalchemy as sa
 
 from hullmark.analyses import engine
@@ -66,6 +67,15 @@ def plan_stored(
     if packed is None:
         raise NoSuchDataset
     return storable.plan_stored(options, packed, limits)
+
+
+def list_datasets(
+    database: Database, workspace: str, limit: int, before: str | None
+) -> tuple[bytes, str | None]:
+    """A page's items as JSON, and the cursor of the next page if there is one."""
+    with database.read() as connection:
+        found, more = datasets.page(connection, workspace, limit, before)
+    return pydantic_core.to_json(found), found[-1].id if more else None
 
 
 def answer_what_if(database: Database, job: Job, request: WhatIfRequest) -> WhatIf:

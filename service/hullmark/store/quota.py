@@ -28,6 +28,16 @@ def dataset_bytes(connection: sa.Connection, workspace: str, dataset_id: str) ->
     return connection.scalar(sa.select(_sum(datasets.c.content, datasets.c.variables)).where(which))
 
 
+def listing_bytes(connection: sa.Connection, workspace: str, limit: int, before: str | None) -> int:
+    """The size of a page of the list of datasets, without reading it."""
+    newest = sa.select(datasets.c.id).where(datasets.c.workspace == workspace)
+    if before is not None:
+        newest = newest.where(datasets.c.id < before)
+    listed = datasets.c.id.in_(newest.order_by(datasets.c.id.desc()).limit(limit + 1))
+    size = sa.select(_sum(datasets.c.variables, datasets.c.warnings)).where(listed)
+    return int(connection.scalar(size) or 0)
+
+
 def enforce(connection: sa.Connection, workspace: str, most: int | None) -> None:
     """Call it last in a transaction that stores something: its `Refusal` undoes the rest."""
     if most is None:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from typing import Annotated
+from urllib.parse import urlencode
 
+import orjson
 from fastapi import APIRouter, Query, Response
 
 from hullmark.analyses.dataset import DatasetRequest
 from hullmark.analyses.examples import BANKS
-from hullmark.api import answers
+from hullmark.api import answers, in_helper
 from hullmark.api.answers import ListQuery, json_response
 from hullmark.api.dependencies import JsonBody
 from hullmark.api.download import Download
@@ -41,8 +43,14 @@ async def list_datasets(
     query: Annotated[ListQuery, Query()], workspace: Workspace, service: TheService
 ) -> Response:
     """Newest first, without their units."""
-    found, more = await service.read(datasets.page, workspace, query.limit, query.cursor)
-    return answers.list_page(found, vars, query, service.path("/v1/datasets"), more)
+    page = workspace, query.limit, query.cursor
+    size = await service.read(quota.listing_bytes, *page)
+    items, cursor = await service.offload(
+        in_helper.list_datasets, service.database, *page, size=size
+    )
+    parameters = urlencode(query.model_dump(exclude_defaults=True) | {"cursor": cursor})
+    following = f"{service.path('/v1/datasets')}?{parameters}" if cursor else None
+    return json_response(b'{"items":%s,"next":%s}' % (items, orjson.dumps(following)))
 
 
 @router.get("/v1/datasets/{dataset_id}", response_model=DatasetWithUnits)
