@@ -22,9 +22,16 @@ JOIN (
     WHERE series IS NOT NULL AND status = 'succeeded' GROUP BY workspace, series
 ) l ON l.workspace = j.workspace AND l.series = j.series AND l.revision = j.revision
 """
+# The released tables may lie further along the search path than the schema that comes first.
+BESIDE_THE_RELEASED_TABLES = """
+SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS text), true)
+FROM pg_class WHERE oid = to_regclass('hullmark_scores')
+"""
 
 
 def upgrade() -> None:
+    if op.get_bind().dialect.name != "sqlite":
+        op.execute(BESIDE_THE_RELEASED_TABLES)
     _create_series()
     _create_webhooks()
     op.add_column("jobs", sa.Column("series", sa.Text()))

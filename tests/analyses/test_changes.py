@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -121,6 +122,13 @@ def test_a_split_with_no_meaning_is_null_with_its_reason():
     assert splits(before, ratios({None: NOW}, returns_to_scale="vrs"))["A"] == "analysis_differs"
     row = compare(ratios({None: THEN}, "topsis"), ratios({None: NOW}, "topsis"), unit="B")[0]
     assert (row.rank_before, row.rank, row.own_data, row.reason) == (2, 1, None, "not_frontier")
+
+
+def test_scores_that_the_sides_figures_alone_do_not_give_are_not_split():
+    """Scores against a frontier of all periods, which pass for those of each period's own."""
+    pooled = ratios({"1": THEN, "2": NOW}, frontier="pooled")
+    posing = replace(pooled, options=pooled.options.model_copy(update={"frontier": "period"}))
+    assert splits(None, posing)["C"] == "not_comparable"
 
 
 def test_which_periods_meet():

@@ -13,6 +13,8 @@ def test_a_releases_scores_get_their_groups_and_keep_their_columns(site, databas
     with site.database() as database:
         with database.write() as connection:  # As docs/bi.md has operators do.
             connection.execute(sa.text("CREATE VIEW mine AS SELECT unit FROM hullmark_scores"))
+            if not database.is_sqlite:  # It comes first on the default search path.
+                connection.execute(sa.text("CREATE SCHEMA AUTHORIZATION CURRENT_USER"))
         before = site.sql(everything)
         migrate(database)
         after, groups = site.sql(everything), {}
@@ -25,5 +27,7 @@ def test_a_releases_scores_get_their_groups_and_keep_their_columns(site, databas
     assert after[0]._fields[13:16] == ("group", "series", "revision")
     assert any(row.group for row in after)
     assert [row.group for row in after] == [groups[r.dataset_id, r.unit, r.period] for r in after]
+    if database_kind == "postgres":
+        assert site.sql("SELECT * FROM public.series, public.hullmark_latest_scores") == []
     assert len(site.sql("SELECT * FROM mine")) == len(before)
     assert site.sql("SELECT * FROM hullmark_latest_scores") == []

@@ -7,16 +7,19 @@ from threading import Barrier
 
 import pytest
 
+from hullmark.analyses.engine import METHODS
 from hullmark.errors import Refusal
 from hullmark.intake.series.drafts import draft
 from hullmark.intake.series.edits import Define, PutPeriod
+from hullmark.intake.storable import read_job
 from hullmark.jobs import revisions
 from hullmark.jobs.maintenance import expire
 from hullmark.jobs.queue import Queue, QueueFull
 from hullmark.limits import Limits
 from hullmark.store import jobs, quota, series
+from hullmark.store.migrate import migrate
 from tests.api.checks import problem
-from tests.harness import submit
+from tests.harness import Site, new_database, submit
 from tests.series.months import DEFINITION, PATH, VARIABLES, rows
 
 
@@ -147,6 +150,25 @@ def test_retention_spares_every_revision(keeper, idle_site):
     expire(keeper.database, timedelta(seconds=-60))
     assert idle_site.sql("SELECT id FROM jobs ORDER BY id") == [(job.id,) for job in kept]
     assert idle_site.sql("SELECT id FROM datasets ORDER BY id") == [(j.dataset_id,) for j in kept]
+
+
+def test_every_methods_example_is_planned_in_a_series_as_it_is_in_a_job(tmp_path):
+    with new_database("sqlite", tmp_path) as url, Site(url, tmp_path).database() as database:
+        migrate(database)
+        keeper = Keeper(database)
+        for name, method in METHODS.items():
+            if not method.needs_dataset:
+                continue
+            data, analysis = method.example["dataset"], method.example["analysis"]
+            parts = {part: data[part] for part in data.keys() - {"name", "units"}}
+            keeper.apply(defining(**parts, analysis=analysis), name)
+            for period in dict.fromkeys(unit.get("period") for unit in data["units"]):
+                units = [unit for unit in data["units"] if unit.get("period") == period]
+                body = json.dumps({"units": units}).encode()
+                job = keeper.apply(PutPeriod(str(period or 1), body), name).job
+            alone = read_job(json.dumps(method.example).encode(), Limits()).plan.analysis
+            assert job.status == "queued", name
+            assert job.analysis | {"seed": 0} == alone | {"seed": 0}, name
 
 
 def test_a_seed_is_drawn_once_for_the_series(keeper):

@@ -132,16 +132,11 @@ def owe(connection: sa.Connection, workspace: str, moment: datetime, job: dict[s
 
 def any_due(connection: sa.Connection) -> bool:
     """Whether a try is due or under way."""
-    return _any_past(connection, deliveries.c.next_attempt_at)
+    return seconds_to_next(connection) == 0
 
 
 def any_to_enqueue(connection: sa.Connection) -> bool:
-    return _any_past(connection, deliveries.c.enqueue_at)
-
-
-def _any_past(connection: sa.Connection, column: sa.Column[datetime]) -> bool:
-    query = sa.select(deliveries.c.id).where(column <= now(connection))
-    return connection.scalar(query.limit(1)) is not None
+    return _seconds_to_first(connection, deliveries.c.enqueue_at) == 0
 
 
 def take_to_enqueue(connection: sa.Connection) -> list[Attempt]:
@@ -161,7 +156,11 @@ def take_to_enqueue(connection: sa.Connection) -> list[Attempt]:
 
 def seconds_to_next(connection: sa.Connection) -> float | None:
     """Until the next try is due: 0 if one is due or under way, and None if nothing is owed."""
-    due = connection.scalar(sa.select(sa.func.min(deliveries.c.next_attempt_at)))
+    return _seconds_to_first(connection, deliveries.c.next_attempt_at)
+
+
+def _seconds_to_first(connection: sa.Connection, column: sa.Column[datetime]) -> float | None:
+    due = connection.scalar(sa.select(sa.func.min(column)))
     return None if due is None else max(0.0, (due - clock(connection)).total_seconds())
 
 

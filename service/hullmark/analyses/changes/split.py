@@ -37,14 +37,14 @@ REASONS: dict[Reason, str] = {
     "not_frontier": "Only the frontier methods' moves are split.",
     "analysis_differs": "The two jobs differ in method or options, so the move is not the data's.",
     "not_positive": "A score is zero or less, so the move is not a ratio.",
-    "not_comparable": "The method cannot score the unit's figures among the other side's units.",
+    "not_comparable": "The method cannot score the unit from the two sides' figures alone.",
 }
 
 _MOVE_NO_SCORE = {"details", "missing", "seed", "solver", "super_efficiency", "test"}
 # `rescore` honours these. A `dea` job with any other option set is run whole.
 _RESCORED = _MOVE_NO_SCORE | {"method", "inputs", "outputs", "frontier", "returns_to_scale"}
 _RESCORED |= {"orientation", "non_discretionary", "weight_restrictions"}
-_ROUNDING = 1e-9
+_ROUNDING, _AGREEMENT = 1e-9, 1e-6
 
 
 class Split(NamedTuple):
@@ -66,6 +66,7 @@ class Splitter:
         self._scorings, self._limits, self._options = (before, after), limits, after.options
         self._pooled = getattr(after.options, "frontier", "period") == "pooled"
         self._sides: dict[tuple[int, Period], _Side] = {}
+        self._closed: dict[tuple[int, Period], bool] = {}
         self._movers: dict[tuple[Period, Period], set[str]] = {}
 
     def split(self, pair: Pair) -> Split:
@@ -76,9 +77,16 @@ class Splitter:
             return Split(reason="unscored")
         if self._obstacle or min(was, now) <= 0:
             return Split(reason=self._obstacle or "not_positive")
+        return self._of_ratio(pair, was, now)
+
+    def _of_ratio(self, pair: Pair, was: float, now: float) -> Split:
         unit, move = pair.unit, now / was
         old, new = self._side(0, pair.period_before), self._side(1, pair.period)
         movers = self._who_moved(pair.period_before, pair.period)
+        if not movers and move == 1:
+            return Split(1.0, 1.0)
+        if not (self._is_closed(0, pair.period_before) and self._is_closed(1, pair.period)):
+            return Split(reason="not_comparable")
         if len(movers) == (unit in movers):
             return Split(move, 1.0)
         if unit not in movers and (not self._pooled or pair.period == pair.period_before):
@@ -117,8 +125,18 @@ class Splitter:
                 if (self._pooled or own == period) and scored and scored.status != "excluded":
                     by_unit.setdefault(unit, {})[own] = row
             rows = [row for unit in sorted(by_unit) for row in by_unit[unit].values()]
-            self._sides[key] = _Side(np.array(rows), by_unit)
+            self._sides[key] = _Side(np.array(rows, dtype=np.intp), by_unit)
         return self._sides[key]
+
+    def _is_closed(self, which: int, period: Period) -> bool:
+        """Whether a side's rows alone give its lowest score. If not, other data bears on it."""
+        if (which, period) not in self._closed:
+            side, rows = self._side(which, period), self._scorings[which].scores[period].values()
+            score, unit = min((row.score, row.unit) for row in rows if row.score and row.score > 0)
+            self._closed[which, period] = period in side.by_unit.get(unit, {}) and math.isclose(
+                self._score(unit, period, side, among=side), score, rel_tol=_AGREEMENT
+            )
+        return self._closed[which, period]
 
     def _who_moved(self, period_before: Period, period: Period) -> set[str]:
         """The units that came, went, or have other figures."""
@@ -151,7 +169,7 @@ class Splitter:
 
     @cached_property
     def _can_rescore(self) -> bool:
-        return not any(self._options.model_dump(exclude=_RESCORED).values())
+        return not self._options.model_dump(exclude=_RESCORED, exclude_defaults=True)
 
     def _run_whole(self, dataset: Dataset, row: int) -> float:
         if not self._pooled:
