@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, Self
 from urllib.parse import quote
 
@@ -46,7 +47,7 @@ class Client:
         self._key = key
         self._retry_seconds = retry_seconds
         options = {"timeout": httpx.Timeout(180, connect=10), **http_options}
-        self._connect = lambda: httpx.Client(base_url=url, **options)
+        self._connect = partial(httpx.Client, base_url=url, **options)
         self._http = self._connect()
 
     def __enter__(self) -> Self:
