@@ -15,7 +15,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 _context: ContextVar[dict[str, Any] | None] = ContextVar("log_context", default=None)
-_SECRETS = re.compile(r"hm_[\w-]{30,}|(?<=://)[^/\s@]*:[^\s@]*(?=@)|(?<=password=)[^\s&]+")
+_SECRETS = re.compile(
+    r"eyJ[\w-]{8,}\.[\w-]*\.[\w-]*|hm_[\w-]{30,}|(?<=://)[^/\s@]*:[^\s@]*(?=@)|(?<=password=)[^\s&]+"
+)
 _SHOWN_TO_PEOPLE: tuple[str, ...] = ("code", "method", "job_id", "part", "workspace")
 
 
