@@ -98,6 +98,18 @@ def worker(
         stop.wait()
 
 
+@app.command(
+    add_help_option=False,
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)
+def score(context: typer.Context) -> None:
+    """Score the units in a file, with no server or database."""
+    with _loading():  # Its flags come from the import and the methods, which are slow to load.
+        from hullmark.local import command
+
+    command.app(context.args, prog_name=context.command_path)
+
+
 @app.command()
 def migrate() -> None:
     """Create or upgrade the database's tables."""
@@ -138,9 +150,10 @@ def create_key(
     name: Annotated[str | None, typer.Option(help="Who or what holds it.")] = None,
 ) -> None:
     """Make a key and print it as the last line. From then on every caller needs one."""
+    from hullmark.sign_on import WORKSPACE_NAME
     from hullmark.store import keys
 
-    if not re.fullmatch(r"\w[\w.-]{0,63}", workspace):
+    if not re.fullmatch(WORKSPACE_NAME, workspace):
         _stop("Name the workspace with up to 64 letters, digits, dots, dashes and underscores.")
     with _migrated(_settings()) as database, database.write() as connection:
         key_id, secret = keys.create(connection, workspace, read_only, name)

@@ -17,8 +17,8 @@ ROLES = {
     "other": "other",
 }
 _KEYS = ("unit", "period", "group")
-DATA_ARGUMENTS = {*ROLES, *_KEYS, "attributes", "ratios", "periods", "variables"}
-"""The arguments that describe the frame. Every other one is an option of the method."""
+DATA_ARGUMENTS = {*ROLES, *_KEYS, "attributes", "ratios", "periods", "variables", "analysis"}
+"""Every other argument is an option of the method. `analysis` holds those with such a name."""
 
 # Options that name units, periods or groups, at any depth.
 _HOLD_KEYS = {*_KEYS, "units", "mergers", "base_levels"}
@@ -36,10 +36,11 @@ class FrameRequest:
 
 def request_of(frame: Any, arguments: Mapping[str, Any]) -> FrameRequest:
     given = {name: value for name, value in arguments.items() if value is not None}
+    options = {name: value for name, value in arguments.items() if name not in DATA_ARGUMENTS}
+    analysis = _plain({**options, **given.get("analysis", {})})
     kind = kind_of(frame)
     if frame is None:
-        return FrameRequest({"analysis": _plain(given)}, kind)
-    analysis = _plain({name: v for name, v in arguments.items() if name not in DATA_ARGUMENTS})
+        return FrameRequest({"analysis": analysis}, kind)
     if not len(frame):
         raise FrameError("/frame", "The frame has no rows.")
     finder = _Finder(kind.columns(frame))
