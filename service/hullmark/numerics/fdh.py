@@ -17,9 +17,12 @@ _CELLS = 1 << 18
 
 
 def free_disposal(
-    measure: Measure, wanted: Ints, advance: Callable[[int], None]
+    measure: Measure, wanted: Ints, advance: Callable[[int], None], members: Ints | None = None
 ) -> tuple[Floats, Projection]:
-    """θ or φ for the wanted units and NaN for others; and projections, where it is finite."""
+    """θ or φ for the wanted units against the `members`; and projections, where it is finite.
+
+    It is NaN for other units, and for one outside the members that none of them compares with.
+    """
     technology = measure.technology
     columns, width = technology.columns, technology.variables
     merit = (columns[:, :width] * measure.movable / technology.means).sum(axis=1)
@@ -27,9 +30,12 @@ def free_disposal(
     factor[wanted] = np.inf
     units = wanted[measure.bounded(columns[wanted])]
     best_first = np.lexsort((*-columns.T, -merit))
+    inside = np.isin(np.arange(len(columns)), best_first if members is None else members)
+    # Outsiders come last, so that every member is ahead of them.
+    best_first = best_first[np.argsort(~inside[best_first], kind="stable")]
     place, queue = np.argsort(best_first), best_first[np.isin(best_first, units)]
     # A unit that another dominates is no one's best peer, and goes as soon as that is known.
-    undominated = np.ones(len(columns), dtype=bool)
+    undominated = inside.copy()
     for batch in np.array_split(queue, len(queue) // 64 + 1):
         # A unit's peer comes no later than itself, and the first of equal peers has most slack.
         ahead = best_first[: place[batch].max(initial=-1) + 1]
@@ -38,25 +44,35 @@ def free_disposal(
             costs = _costs(measure, columns[part], columns[reference])
             least = costs.min(axis=1, keepdims=True)
             peer[part] = reference[(costs <= least + 1e-12 * np.abs(least)).argmax(axis=1)]
-            factor[part] = measure.sense * least[:, 0]
+            factor[part] = _factors(measure, least[:, 0])
         undominated[batch] = peer[batch] == batch
         advance(len(batch))
+    units = units[~np.isnan(factor[units])]
     mix = Answers.blank(len(units), 0, 1)
     mix.status[:], mix.peers[:, 0], mix.intensity[:] = OK, peer[units], 1.0
     moved = np.where(measure.scaled, columns[units] * factor[units, None], columns[units])
-    on_frontier = measure.score(factor[units]) >= 1 - TIE
-    return factor, settle(technology, units, mix, moved, on_frontier, measure.movable)
+    score = measure.score(factor[units])
+    on_frontier = score >= 1 - TIE
+    found = settle(technology, units, mix, moved, on_frontier & inside[units], measure.movable)
+    found.efficient[on_frontier & ~found.slack.any(axis=1) | (score > 1 + TIE)] = True
+    return factor, found
 
 
-def super_scores(measure: Measure, score: Floats) -> Floats:
+def super_scores(measure: Measure, score: Floats, members: Ints | None = None) -> Floats:
     """Scores with each unit left out of its own reference; NaN where no other unit compares."""
-    columns, result = measure.technology.columns, score.copy()
-    for part in _blocks(np.flatnonzero(score >= 1 - TIE), len(columns)):
+    members = np.arange(len(score)) if members is None else members
+    columns, result = measure.technology.columns[members], score.copy()
+    for part in _blocks(np.flatnonzero(score[members] >= 1 - TIE), len(columns)):
         costs = _costs(measure, columns[part], columns)
         costs[np.arange(len(part)), part] = np.inf
-        least = costs.min(axis=1)
-        result[part] = np.where(np.isinf(least), np.nan, measure.score(measure.sense * least))
-    return np.where(np.isinf(result), np.nan, result)
+        result[members[part]] = measure.score(_factors(measure, costs.min(axis=1)))
+    return result
+
+
+def _factors(measure: Measure, least: Floats) -> Floats:
+    """NaN where every unit falls short, or can make none of some output."""
+    endless = np.isinf(least) | ((least == 0) & (measure.orientation == "output"))
+    return np.where(endless, np.nan, measure.sense * least)
 
 
 def _blocks(units: Ints, width: int) -> Iterator[Ints]:

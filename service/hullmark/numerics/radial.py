@@ -121,7 +121,7 @@ def radial(measure: Measure, solver: Solver) -> Radial:
         guess = answers.duals
         answers = Answers.blank(len(technology), *measure.programs(units[:0]).own.shape[1:])
         for batch in (units[part] for part in measure.batches(len(units))):
-            found = _solve_units(measure, batch, frontier, solver, guess[batch])
+            found = solve_units(measure, batch, frontier, solver, guess[batch])
             answers.put(batch, found.relabel(frontier))
     answers.status[~bounded], answers.value[~bounded] = OK, -np.inf
     return Radial(measure, answers, frontier)
@@ -130,14 +130,14 @@ def radial(measure: Measure, solver: Solver) -> Radial:
 def radial_of(measure: Measure, units: Ints, solver: Solver) -> Radial:
     """Score only some units. The others' answers stay blank."""
     bounded = measure.bounded(measure.technology.columns[units])
-    found = _solve_units(measure, units[bounded], None, solver)
+    found = solve_units(measure, units[bounded], None, solver)
     answers = Answers.blank(len(measure.technology), found.own.shape[1], found.duals.shape[1])
     answers.put(units[bounded], found)
     answers.status[units[~bounded]], answers.value[units[~bounded]] = OK, -np.inf
     return Radial(measure, answers, np.arange(len(measure.technology)))
 
 
-def _solve_units(
+def solve_units(
     measure: Measure,
     units: Ints,
     reference: Ints | None,
@@ -173,14 +173,18 @@ def score_points(
     return score, status
 
 
-def super_scores(result: Radial, solver: Solver) -> tuple[Floats, Ints]:
+def super_scores(
+    result: Radial, solver: Solver, members: Ints | None = None
+) -> tuple[Floats, Ints]:
     """Scores and statuses with each unit left out of its own reference (Andersen and Petersen).
 
-    Leaving a unit out uncovers units that it hid, so the reference is all of them again.
+    Leaving a unit out uncovers units that it hid, so the reference is all the `members` again.
     """
     score, status = result.score.copy(), result.answers.status.copy()
-    units = np.flatnonzero(score > 1 - MARGIN)
-    programs = barring(result.measure.programs(units), units)
+    members = np.arange(len(score)) if members is None else members
+    places = np.flatnonzero(score[members] > 1 - MARGIN)
+    units = members[places]
+    programs = barring(result.measure.programs(units, members), places)
     answers = solver.solve(programs, result.answers.duals[units])
     score[units], status[units] = _outside_scores(result.measure, answers)
     return score, status

@@ -1,7 +1,7 @@
 """`dea`: radial efficiency, with each unit's weights, peers and targets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Literal
@@ -12,36 +12,45 @@ from pydantic import Field
 from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import (
+    explaining,
+    production,
+    radial_scores,
+    reference_words,
+)
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
+from hullmark.analyses.frontier.helpers.comparisons import (
+    Comparing,
+    Comparison,
+    category_faults,
+    comparisons,
+    level_faults,
+    warn_if_few,
+)
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
+from hullmark.analyses.frontier.helpers.radial_scores import Scored
 from hullmark.analyses.frontier.helpers.restrictions import Relative, UnitCones
 from hullmark.analyses.frontier.helpers.unit_restrictions import (
     data_conflict_faults,
     unit_restriction_faults,
 )
 from hullmark.analyses.method import Method
-from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable, select, with_variables
 from hullmark.analyses.schema import Name, suggestion
 from hullmark.analyses.view import View
-from hullmark.arrays import Floats, Ints
+from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
-from hullmark.numerics import fdh
-from hullmark.numerics.radial import Measure, Radial, radial, super_scores
-from hullmark.numerics.ranking import TIE
-from hullmark.numerics.slacks import Projection, project
+from hullmark.numerics.radial import Measure, Radial
 from hullmark.numerics.technology import Orientation, Technology
 from hullmark.numerics.weights import balanced_weights, shares
-from hullmark.solver.programs import INFEASIBLE, OK
 
 Detail = Literal["weights", "peers", "targets"]
 
 
-class DeaOptions(DataOptions):
+class DeaOptions(Comparing):
     """Radial DEA: by what proportion could a unit cut its inputs, or raise its outputs?"""
 
     method: Literal["dea"]
@@ -80,46 +89,35 @@ class DeaSummary(ScoreSummary):
     efficient: int
 
 
-@dataclass(frozen=True)
-class Scored:
-    """What either kind of frontier gives, for all units of a sample."""
-
-    factor: Floats
-    score: Floats
-    status: Ints
-    projection: Projection
-    super_score: Floats
-    super_status: Ints
-    intercept: Floats | None = None
-
-    @property
-    def efficient(self) -> list[bool | None]:
-        flags: list[bool | None] = [False if ok else None for ok in (self.status == OK).tolist()]
-        found = self.projection
-        for unit, ok, flag in zip(found.units, found.mix.ok, found.efficient, strict=True):
-            flags[unit] = bool(flag) if ok else None
-        return flags
-
-
 def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
     options = with_variables(options, dataset)
     if options.returns_to_scale == "fdh" and "details" not in options.model_fields_set:
         options.details = ["peers", "targets"]
     sample = select(options, dataset)
+    refuse(category_faults(options.categories, dataset))
     check_data(options, sample)
-    for part in sample.frontiers(options) if options.weight_restrictions else []:
-        producing = np.flatnonzero(part.y.any(axis=1))
-        under = partial(measure_of, options, part)
-        refuse(data_conflict_faults(options.weight_restrictions, producing, under))
+    if options.reference:
+        levels = [category.attribute for category in options.categories]
+        options.reference = options.reference.settled(options, dataset, levels)
+        refuse(options.reference.copy_faults(options, sample, partial(_data_faults, options)))
+    for comparison in comparisons(options, sample):
+        part = comparison.sample.take(comparison.members)
+        if options.weight_restrictions:
+            producing = np.flatnonzero(part.y.any(axis=1))
+            under = partial(measure_of, options, part)
+            refuse(data_conflict_faults(options.weight_restrictions, producing, under))
     return options
 
 
 def check_data(options: DeaOptions, sample: Sample) -> None:
-    data_faults = production.production_faults(
-        sample, options.returns_to_scale, options.orientation
-    )
-    refuse(chain(_fdh_faults(options), _non_discretionary_faults(options, sample), data_faults))
+    refuse(chain(_fdh_faults(options), _data_faults(options, sample)))
     refuse(unit_restriction_faults(options.weight_restrictions, sample))
+
+
+def _data_faults(options: DeaOptions, sample: Sample) -> Iterator[Fault]:
+    yield from _non_discretionary_faults(options, sample)
+    yield from production.production_faults(sample, options.returns_to_scale, options.orientation)
+    yield from level_faults(options.categories, sample)
 
 
 def scaled_variables(options: DeaOptions, sample: Sample) -> list[str]:
@@ -160,46 +158,31 @@ def measure_of(options: DeaOptions, sample: Sample, rules: list[Relative] | None
     )
 
 
-def run(options: DeaOptions, _: Dataset, run: Run) -> DeaSummary:
-    efficient = 0
-    for sample in production.frontier_samples(options, run, options.returns_to_scale):
+def run(options: DeaOptions, dataset: Dataset, run: Run) -> DeaSummary:
+    efficient, targets = 0, bool({"peers", "targets"} & set(options.details))
+    samples = production.frontier_samples(options, run, options.returns_to_scale)
+    for sample in samples:
         refuse(unit_restriction_faults(options.weight_restrictions, sample, tried=None))
-        measure = measure_of(options, sample)
-        if options.returns_to_scale == "fdh":
-            scored = free_disposal(options, measure, np.arange(len(sample)), run)
-        else:
-            scored = _convex(options, measure, sample, run)
-        _add_scores(options, sample, scored, run)
-        add_benchmarks(run, sample, scored.projection, options.details)
+    for comparison in comparisons(options, select(options, dataset), samples):
+        if options.limits_peers:
+            warn_if_few(run, comparison)
+        scored = score(options, comparison, run, targets)
+        _add_scores(options, comparison, scored, run)
+        add_benchmarks(run, comparison.sample, scored.projection, options.details)
         efficient += int((scored.projection.efficient & scored.projection.mix.ok).sum())
     return DeaSummary(**run.overview(), efficient=efficient)
 
 
-def _convex(options: DeaOptions, measure: Measure, sample: Sample, run: Run) -> Scored:
-    result = radial(measure, run.solver)
-    finite = np.isfinite(result.factor)
-    wanted = finite if {"peers", "targets"} & set(options.details) else result.score >= 1 - TIE
-    projection = project(result, np.flatnonzero(wanted), run.solver)
-    status = result.answers.status
-    supers = (
-        super_scores(result, run.solver) if options.super_efficiency else (result.score, status)
-    )
-    intercept = None
-    if "weights" in options.details:
-        intercept = _add_weights(result, np.flatnonzero(finite), sample, run)
-    return Scored(result.factor, result.score, status, projection, *supers, intercept)
+def score(options: DeaOptions, comparison: Comparison, run: Run, targets: Bools | bool) -> Scored:
+    measure, supers = measure_of(options, comparison.sample), options.super_efficiency
+    if options.returns_to_scale == "fdh":
+        return radial_scores.free_disposal(measure, comparison, run.solver, supers=supers)
+    return radial_scores.convex(measure, comparison, run.solver, supers=supers, targets=targets)
 
 
-def free_disposal(options: DeaOptions, measure: Measure, units: Ints, run: Run) -> Scored:
-    factor, projection = fdh.free_disposal(measure, units, run.solver.advance)
-    score = measure.score(factor)
-    supers = fdh.super_scores(measure, score) if options.super_efficiency else score
-    super_status = np.where(np.isnan(supers), INFEASIBLE, OK)
-    return Scored(factor, score, np.full(len(factor), OK), projection, supers, super_status)
-
-
-def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Floats | None:
+def _add_weights(result: Radial, sample: Sample, run: Run) -> Floats | None:
     """Adds the table, and returns the intercepts where the model has them."""
+    units = np.flatnonzero(np.isfinite(result.factor))
     technology, rows = result.measure.technology, sample.rows[units]
     weights = balanced_weights(result, units, run.solver)
     share = shares(
@@ -214,48 +197,58 @@ def _add_weights(result: Radial, units: Ints, sample: Sample, run: Run) -> Float
     return intercept
 
 
-def _add_scores(options: DeaOptions, sample: Sample, scored: Scored, run: Run) -> None:
-    score = scored.score
-    barren = ~sample.y.any(axis=1)
-    production.warn_of_no_output(run, sample.rows[(score == 0) & barren])
+def _add_scores(options: DeaOptions, comparison: Comparison, scored: Scored, run: Run) -> None:
+    sample, units, rows = comparison.sample, comparison.units, comparison.rows
+    score, factor, efficient = scored.score[units], scored.factor[units], scored.efficient
+    intercept = None
+    if scored.radial and "weights" in options.details:
+        intercept = _add_weights(scored.radial, sample, run)
+    barren = ~sample.y[units].any(axis=1)
+    production.warn_of_no_output(run, rows[(score == 0) & barren])
     if (stuck := (score == 0) & ~barren).any():
         message = (
             "These units score 0: they make none of the outputs that may grow, or others match "
             "them with none of the inputs that may shrink. Check the zeros in their data, and any "
             "non-discretionary variables or weight restrictions."
         )
-        run.warn("zero_score", message, sample.rows[stuck])
-    rank_by = score
-    if options.super_efficiency:
-        rank_by = production.super_ranking(
-            run, sample.rows, score, scored.super_score, scored.super_status
-        )
-    else:
+        run.warn("zero_score", message, rows[stuck])
+    if not options.super_efficiency and not options.limits_peers:
         production.warn_if_most_efficient(run, score)
     run.add(
         "scores",
-        sample.rows,
+        rows,
         score=score,
-        rank_by=rank_by,
-        status=statuses(options, run, sample.rows, scored.status),
-        radial=np.where(np.isinf(scored.factor), np.nan, scored.factor),
-        efficient=scored.efficient,
-        super_score=scored.super_score if options.super_efficiency else None,
-        intercept=scored.intercept,
+        rank_by=scored.merit(units, rows, run),
+        status=statuses(options, run, rows, scored.status[units], scored.beyond[units]),
+        radial=np.where(np.isinf(factor), np.nan, factor),
+        efficient=[efficient[unit] for unit in units],
+        super_score=scored.super_score[units] if options.super_efficiency else None,
+        intercept=None if intercept is None else intercept[units],
     )
 
 
-def statuses(options: DeaOptions, run: Run, rows: Ints, status: Ints) -> list[str]:
-    reason = (
+def statuses(options: DeaOptions, run: Run, rows: Ints, status: Ints, beyond: Bools) -> list[str]:
+    unmatched = (
+        "No mix of the reference units can match these units, as happens with one larger or "
+        "smaller than all of them, or through zeros. They have no score, and share first place."
+    )
+    unweighted = (
         "No weights that meet the restrictions give these units a positive score. That comes of "
         "tying a weight to one on the other side, or to a non-discretionary one. Widen them."
     )
-    return production.statuses(run, rows, status, reason if options.weight_restrictions else "")
+    names = np.empty(len(rows), dtype=object)
+    names[beyond] = production.statuses(run, rows[beyond], status[beyond], unmatched)
+    reason = unweighted if options.weight_restrictions else ""
+    names[~beyond] = production.statuses(run, rows[~beyond], status[~beyond], reason)
+    return list(names)
 
 
 def programs(options: DeaOptions, dataset: Dataset) -> int:
     passes = 1 + 0.5 * ("weights" in options.details) + 0.3 * options.super_efficiency
-    return int(len(dataset) * (passes + bool(options.weight_restrictions) + (len(dataset) > 8000)))
+    own = int(len(dataset) * (passes + bool(options.weight_restrictions) + (len(dataset) > 8000)))
+    if not options.limits_peers:
+        return own
+    return own + sum(len(one.members) for one in comparisons(options, select(options, dataset)))
 
 
 def _reading(view: View) -> str:
@@ -281,10 +274,10 @@ METHOD = Method(
     example={"dataset": BANKS, "analysis": {"method": "dea"}},
     meaning=replace(
         ENVELOPMENT,
-        headline=[stock.first_and_last, explaining.ranked_by_lead],
+        headline=[stock.first_and_last, explaining.ranked_by_lead, reference_words.headline],
         key_figures=[_efficient_units],
         score=_reading,
-        sentences=[explaining.radial_distance, explaining.lead],
+        sentences=[explaining.radial_distance, reference_words.beating, explaining.lead],
         panels=[*ENVELOPMENT.panels, explaining.own_shares],
         hidden=[*ENVELOPMENT.hidden, "weights", "scores.radial", "scores.intercept"],
     ),

@@ -15,6 +15,7 @@ from hullmark.numerics.ranking import TIE
 
 _MOST_BENCHMARKS = 10
 _ON_THE_FRONTIER = "It is on the frontier: nothing that the others do beats it in every respect."
+_BEST_OF_ITS_KIND = "It is on the frontier of the units that it may be compared with."
 _SHARE = "A share is weight × value, as a part of all the unit's inputs or of all its outputs."
 _LOSS = (
     "A negative share is that of a negative value, such as a loss. A side's shares add up to 100% "
@@ -24,10 +25,13 @@ _LOSS = (
 
 def radial_distance(view: View, unit: Record) -> Iterator[str]:
     analysis, score = view.job.analysis, unit["score"]
+    if score > 1 + TIE:
+        return
     if score >= 1 - TIE and unit.get("efficient") is False:
         yield "It reaches the frontier, but some of its figures could still be better."
     elif score >= 1 - TIE:
-        yield _ON_THE_FRONTIER
+        limited = analysis.get("categories") or analysis.get("reference")
+        yield _BEST_OF_ITS_KIND if limited else _ON_THE_FRONTIER
     elif score > 0:
         held = " that it controls" if analysis.get("non_discretionary") else ""
         basis = "Best practice"
@@ -50,7 +54,7 @@ def shortfalls(view: View, unit: Record) -> Iterator[str]:
 
 
 def lead(_: View, unit: Record) -> Iterator[str]:
-    if (unit["super_score"] or 0) > 1 + TIE:
+    if (unit["super_score"] or 0) > max(1, unit["score"]) + TIE:
         yield f"Measured against the others alone, it scores {fixed(unit['super_score'])}."
 
 
@@ -89,7 +93,7 @@ def range_chart(view: View) -> Iterator[Chart]:
 def changes(view: View, unit: Record) -> Iterator[Table]:
     """The unit's targets or, with nothing to change, its figures."""
     targets = view.by_unit("targets")[unit["unit"]]
-    if any(map(_moves, targets)):
+    if any(map(_moves, targets)) and not _beats_its_target(view, unit["score"]):
         rows = [[named(view.label(row["variable"])), *_change(row)] for row in targets]
         yield Table("What to change", ["", "Now", "Target", "Change", "%"], rows)
     else:
@@ -106,13 +110,14 @@ def noting_targets(view: View, table: Table) -> Table:
 
 def peers(view: View, unit: Record) -> Iterator[Table]:
     own = view.by_unit("peers")[unit["unit"]]
-    if any((row["peer"], row["peer_period"]) != (unit["unit"], view.period) for row in own):
+    if any(_is_another(view, row) for row in own):
         rows = [
             [view.mention(row["peer"], row["peer_period"]), f"× {amount(row['intensity'])}"]
             for row in own
         ]
         footnote = "A unit's target is built from its peers' figures, each times its amount."
-        yield Table("Whom to copy", ["Peer", "Amount"], rows, footnote)
+        title = "Whom it beats" if _beats_its_target(view, unit["score"]) else "Whom to copy"
+        yield Table(title, ["Peer", "Amount"], rows, footnote)
 
 
 def own_shares(view: View, unit: Record, title: str = "What carries its score") -> Iterator[Table]:
@@ -141,7 +146,8 @@ def benchmarks(view: View) -> Iterator[Chart]:
     followers: Counter[tuple[str, str | None]] = Counter()
     for block in view.blocks("peers"):
         links = zip(*(block[c] for c in ("unit", "period", "peer", "peer_period")), strict=True)
-        followers.update(k[2:] for k in links if k[1] == view.period and k[:2] != k[2:])
+        others = (k for k in links if k[:2] != k[2:] or _peers_are_foreign(view))
+        followers.update(k[2:] for k in others if k[1] == view.period)
     lines = [
         Line(view.mention(*peer), [bar(count)], counted(count, "unit"))
         for peer, count in followers.most_common(_MOST_BENCHMARKS)
@@ -155,12 +161,14 @@ def gains(view: View) -> Iterator[Chart]:
     actual: dict[str, float] = defaultdict(float)
     target: dict[str, float] = defaultdict(float)
     unfit = {variable.name for variable in view.job.dataset.variables if variable.ratio}
+    scores = ((view.scores["unit"][row], view.scores["score"][row]) for row in view.order)
+    ahead = {unit for unit, score in scores if _beats_its_target(view, score)}
     for block in view.blocks("targets"):
-        columns = (block[column] for column in ("period", "variable", "actual", "target"))
-        for period, variable, now, then in zip(*columns, strict=True):
+        columns = (block[column] for column in ("unit", "period", "variable", "actual", "target"))
+        for unit, period, variable, now, then in zip(*columns, strict=True):
             if period == view.period:
                 actual[variable] += now
-                target[variable] += then
+                target[variable] += now if unit in ahead else then
                 if now < 0:
                     unfit.add(variable)
     moved = {v: target[v] / actual[v] - 1 for v in actual if actual[v] > 0 and v not in unfit}
@@ -177,6 +185,19 @@ def gains(view: View) -> Iterator[Chart]:
         caption += " Ratios and variables with negative values are left out."
     if any(abs(change) > TIE for change in moved.values()):
         yield Bars("What could be gained in all", caption, lines, base=0, legend=stock.SIDES)
+
+
+def _beats_its_target(view: View, score: float | None) -> bool:
+    return bool(view.job.analysis.get("reference")) and (score or 0) > 1 + TIE
+
+
+def _peers_are_foreign(view: View) -> bool:
+    return bool((view.job.analysis.get("reference") or {}).get("dataset_id"))
+
+
+def _is_another(view: View, row: Record) -> bool:
+    same = (row["peer"], row["peer_period"]) == (row["unit"], row["period"])
+    return not same or _peers_are_foreign(view)
 
 
 def _moves(target: Record) -> bool:

@@ -16,6 +16,8 @@ _OTHER_TECHNOLOGY = (
     "non_discretionary",
     "undesirable_outputs",
     "intermediates",
+    "categories",
+    "reference",
 )
 _CORNERS = {(-1, 1): "upper left", (-1, -1): "lower left", (1, 1): "upper right"}
 

@@ -11,7 +11,7 @@ from hullmark.analyses.dataset import Dataset, Key
 from hullmark.analyses.frontier import dea
 from hullmark.analyses.frontier.dea import DeaOptions
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
-from hullmark.analyses.frontier.helpers.rescoring import Finished, merit, new_rank, rescore
+from hullmark.analyses.frontier.helpers.rescoring import Finished, new_rank, rescore_row
 from hullmark.analyses.results import Columns, Notice, Status, as_rows
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
@@ -29,6 +29,8 @@ class WhatIfRequest(Strict):
     unit: Key = Field(description="A unit of the job's data, or a new id.")
     period: Key | None = None
     values: dict[Name, float] = Field({}, description="The changed values; all, for a new unit.")
+    group: Key | None = Field(None, description="Its group, where the job's options read it.")
+    attributes: dict[Name, Key] = Field({}, description="Its levels, under `categories`.")
     target_score: float | None = Field(None, ge=1e-6, le=1e6, description="A score to reach.")
 
 
@@ -85,13 +87,15 @@ def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: F
     factor = None
     if request.target_score is not None:
         sample, factor = _moved_to(request.target_score, options, sample, unit)
-    run, units = Run(sample.dataset, dea.METHOD.tables, Solver()), np.array([unit])
-    row, scored = sample.rows[unit], rescore(options, sample, units, run, targets=True)
-    add_benchmarks(run, sample, scored.projection)
+    run, row = Run(sample.dataset, dea.METHOD.tables, Solver()), sample.rows[unit]
+    alone, scored = rescore_row(options, sample, row, run, targets=True)
+    units, place = alone.units, alone.units[0]
+    add_benchmarks(run, alone.sample, scored.projection)
+    status = dea.statuses(options, run, alone.rows, scored.status[units], scored.beyond[units])
     figures = {
-        "score": scored.score[unit],
-        "rank": new_rank(options, sample, unit, merit(sample, units, scored, run)[0], job),
-        "super_score": scored.super_score[unit] if options.super_efficiency else np.nan,
+        "score": scored.score[place],
+        "rank": new_rank(options, sample, unit, scored.merit(units, alone.rows, run)[0], job),
+        "super_score": scored.super_score[place] if options.super_efficiency else np.nan,
         "previous_score": np.append(job.score, np.nan)[row],
         "previous_rank": np.append(job.rank, np.nan)[row],
     }
@@ -99,8 +103,8 @@ def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: F
         {
             "unit": request.unit,
             "period": sample.dataset.periods[row],
-            "status": dea.statuses(options, run, sample.rows[units], scored.status[units])[0],
-            "efficient": scored.efficient[unit],
+            "status": status[0],
+            "efficient": scored.efficient[place],
             "factor": factor,
             "values": dict(zip(sample.names, sample.values[unit].tolist(), strict=True)),
             "peers": as_rows(run.table("peers")),
@@ -119,10 +123,19 @@ def _request_faults(
         if name not in names:
             message = f"'{name}' is not an input or output of this job. {suggestion(name, names)}"
             yield Fault(pointer("values", name), message)
-    if not request.values and request.target_score is None:
+    levels = [c.attribute for c in options.categories if c.attribute in dataset.attributes]
+    for name in sorted(request.attributes.keys() - set(levels)):
+        message = (
+            f"'{name}' is not an attribute in this job's categories. {suggestion(name, levels)}"
+        )
+        yield Fault(pointer("attributes", name), message)
+    by_group = len(levels) < len(options.categories) or (
+        options.reference and options.reference.group
+    )
+    if request.group and not by_group:
+        yield Fault("/group", "Groups play no part in this job. Remove 'group'.")
+    if not (request.values or request.attributes or request.group or request.target_score):
         yield Fault("/values", "There is nothing to try. Give 'values', 'target_score' or both.")
-    if (request.target_score or 0) > 1 and not options.super_efficiency:
-        yield Fault("/target_score", "Without super-efficiency no score passes 1. Ask for less.")
     periods = [period for period in dataset.period_order if period]
     if request.period is None and len(periods) > 1:
         yield Fault("/period", f"The data has several periods. {suggestion('', periods)}")
@@ -147,9 +160,15 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
             groups=[*dataset.groups, None],
             attributes={name: [*own, None] for name, own in dataset.attributes.items()},
         )
-    dataset = replace(dataset, values=values.copy())
+    attributes = {name: [*own] for name, own in dataset.attributes.items()}
+    dataset = replace(
+        dataset, values=values.copy(), groups=[*dataset.groups], attributes=attributes
+    )
     for name, value in request.values.items():
         dataset.values[row, dataset.position[name]] = value
+    dataset.groups[row] = request.group or dataset.groups[row]
+    for name, level in request.attributes.items():
+        dataset.attributes[name][row] = level
     _check_unit(options, dataset, row, hint)
     samples = select(options, dataset).frontiers(options)
     sample = next(sample for sample in samples if row in sample.rows)
@@ -186,9 +205,13 @@ def _moved_to(
     columns = [sample.dataset.position[name] for name in dea.scaled_variables(options, sample)]
     for _ in range(_MOST_STEPS):
         run = Run(sample.dataset, dea.METHOD.tables, Solver())
-        scored = rescore(beyond, sample, np.array([unit]), run, targets=False)
-        score = scored.super_score[unit]
-        if abs((scored.score[unit] if target == 1 else score) - target) <= TIE / 100 * target:
+        alone, scored = rescore_row(beyond, sample, sample.rows[unit], run, targets=False)
+        place = alone.units[0]
+        if target > 1 and not options.super_efficiency and not alone.outside[place]:
+            message = "Without super-efficiency no score passes 1. Ask for less."
+            raise Refusal([Fault("/target_score", message)])
+        score = scored.super_score[place]
+        if abs((scored.score[place] if target == 1 else score) - target) <= TIE / 100 * target:
             return sample, factor
         if not score > 0:
             break
