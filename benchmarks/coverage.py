@@ -74,7 +74,7 @@ def cell(measure, name, units, samples, **targets):
         values = np.array([one[figure] for one in found], dtype=float)
         values = values[~np.isnan(values)]
         mean, error = values.mean(), values.std(ddof=1) / np.sqrt(len(values))
-        if np.isin(values, (0, 1)).all():  # A rate of 0 in a few samples is not known exactly.
+        if isinstance(found[0][figure], bool):  # No rejection in a few samples is no rate of 0.
             error = max(error, 1 / len(values))
         figures.append(f"{figure} {mean:.3f} ±{error:.3f}")
         low, high = targets.get(figure, (-np.inf, np.inf))
