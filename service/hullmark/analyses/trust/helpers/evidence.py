@@ -17,7 +17,7 @@ from hullmark.solver.session import Solver
 
 _MOST_LEFT_OUT_ALONE = 3
 # A trial without outliers only widens the limits, so a part of the replications serves.
-_SPARING = 4
+_SPARING, _MOST_SPARED = 4, 250
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Evidence:
     def series(self, settings: Intervals, stream: int, solver: Solver) -> list[Series]:
         """One for each trial, in order."""
         found = []
-        seed, spared = settings.stream(stream), max(10, settings.replications // _SPARING)
+        seed, spared = settings.stream(stream), min(settings.replications // _SPARING, _MOST_SPARED)
         for model, trials in enumerate(self.trials):
             for removal, trial in enumerate(trials):
                 count, width = spared if removal else settings.replications, len(trial.kept)

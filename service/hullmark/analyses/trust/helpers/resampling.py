@@ -27,7 +27,7 @@ from hullmark.numerics.radial import Radial
 _WIDE_BANDWIDTH = 1.0
 _TOO_SHORT = (
     "In simulations with 20 to 100 units, the 95% intervals of this published procedure held the "
-    "true score only about 60% to 80% of the time. For intervals that hold their level, use "
+    "true score only 57% to 86% of the time. For intervals that hold their level, use "
     '{"method": "bootstrap", "procedure": "calibrated"}.'
 )
 
