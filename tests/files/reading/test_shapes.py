@@ -22,6 +22,7 @@ def lines(text):
     ("text", "query", "expected"),
     [
         ("Item,Note,A,B / Income,,, / y,4,21,22 / z,5,1,2 / x,,11,12", "", TWO),
+        ("B,A,Item / 12,11,x / 22,21,y", "", TWO),
         ("Code,Item,A,B / R1,y,21,22 / R2,x,11,12", "", TWO),
         ("Item,,A,B / y,R1,21,22 / x,R2,11,12", "", TWO),
         ("variable,value,firm / x,11,A / x,12,B / y,22,B / y,21,A", "", TWO),
@@ -41,6 +42,11 @@ def lines(text):
         (",2023,,2024, / Item,A,B,A,B / x,11,12,13,14 / y,21,22,23,24", "", PANEL),
         (
             "2023 / ,A,B / x,11,12 / y,21,22 /  / 2024 / ,B,A / x,14,13 / y,24,23",
+            "",
+            PANEL,
+        ),
+        (
+            ",x,x,y,y / Jahr,2023.0,2024.0,2023.0,2024.0 / id / A,11,13,21,23 / B,12,14,22,24",
             "",
             PANEL,
         ),

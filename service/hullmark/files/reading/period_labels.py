@@ -30,7 +30,7 @@ _BEFORE = (
 )
 _REMARK = r"[(\[][^()%]{1,20}[)\]]|[*†¹²³]+|[perfa]|prov(?:isional|\.)?|est(?:imate|\.)?|年|г\."
 _AFTER = f"(?: ?(?:{_REMARK}))?"
-_WHOLE = re.compile(f"{_BEFORE}({_DATED}){_AFTER}", re.IGNORECASE)
+_WHOLE = re.compile(rf"{_BEFORE}({_DATED})(?:\.0)?{_AFTER}", re.IGNORECASE)
 _INSIDE = re.compile(rf"(?<!\d)({_DATED})(?!\d){_AFTER}(?![^\W_])", re.IGNORECASE)
 _PART_ALONE = re.compile(_PART, re.IGNORECASE)
 _LONGEST = 200

@@ -36,10 +36,9 @@ def find_header(grid: Grid, wanted: Collection[str], stated: int | None) -> Head
         row = _stated_row(grid, stated)
     else:
         top = grid.rows[:MARGIN_ROWS]
-        counts = [
-            len(matches((heading(0, cell) for cell in cells if cell != ""), wanted))
-            for cells in top
-        ]
+        numbers = any(map(is_number, wanted))  # A column may be headed 2024.
+        names = ([c for c in cells if c != "" and (numbers or not is_number(c))] for cells in top)
+        counts = [len(matches((heading(0, cell) for cell in cells), wanted)) for cells in names]
         row = _header_by_shape(top)
         if counts[row] < max(counts):
             row = counts.index(max(counts))
@@ -114,7 +113,7 @@ def _levels(grid: Grid, row: int) -> range:
 
 
 def _follows(grid: Grid, row: int) -> bool:
-    return grid.numbers[row] == grid.numbers[row - 1] + 1
+    return abs(grid.numbers[row] - grid.numbers[row - 1]) == 1
 
 
 def _holds_names(grid: Grid, row: int, figures: list[int]) -> bool:
@@ -216,7 +215,14 @@ def _with_index_names(grid: Grid, header: Header, wanted: Collection[str]) -> He
     names = {c: heading(c, cell) for c, cell in enumerate(grid.rows[row]) if not is_blank(cell)}
     if first.column not in names or any(has_figures([grid.rows[row + 1][c]]) for c in names if c):
         return header
-    if not (_LEVEL_NAME.fullmatch(squeezed(first.name)) or matches(names.values(), wanted)):
+    # In a text file, pandas also repeats each upper heading over all its columns.
+    top = grid.rows[header.rows.start]
+    repeats = is_blank(top[first.column]) and not any(
+        map(is_blank, top[first.column + len(names) :])
+    )
+    if not (
+        repeats or _LEVEL_NAME.fullmatch(squeezed(first.name)) or matches(names.values(), wanted)
+    ):
         return header
     return Header(
         range(header.rows.start, row + 1), [names.get(h.column, h) for h in header.headings]

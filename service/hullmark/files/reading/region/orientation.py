@@ -54,6 +54,8 @@ def oriented(grid: Grid, options: ImportOptions) -> Region:
         named = down | matches(header.headings, wanted)
         return Region(grid, header, _number(grid, header), "long", named, column if down else None)
     turned = grid.turned(header.rows.start)
+    if down and column > max(_numeric(grid, header), default=column):  # From right to left.
+        turned = turned.part(range(len(turned.rows))[::-1])
     across = find_header(turned, wanted, column + grid.left + 1 if down else None)
     named = matches(across.headings, wanted)
     return Region(turned, across, _number(grid, header), "columns", named)

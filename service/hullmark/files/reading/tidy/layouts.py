@@ -30,10 +30,16 @@ def tidy_table(regions: list[Region], options: ImportOptions, limits: Limits) ->
     dates = dates_of(table, options)
     if table.layout == "long":
         # Years that head the values are periods; a year in 'Amount 2024' is part of its name.
-        dates = {one: split for one, split in dates.items() if not options.value_column}
+        dates = {
+            one: split
+            for one, split in dates.items()
+            if one != variable and not options.value_column
+        }
         if len({period for period, _ in dates.values()}) > 1:
             table = melted(table, dates, options, limits)
-            variable = variable and next(h for h in table.headings if h.text == variable.text)
+            variable = variable and next(
+                (h for h in table.headings if h.text == variable.text), None
+            )
         table = pivoted(table, variable, options, limits)
     elif options.layout == "periods_across" and not dates:
         message = "No heading names a period, as 'Staff 2024' or 2024 below 'Staff' would."

@@ -100,4 +100,4 @@ def reading_of(
 def _empty_rows(region: Region) -> int:
     """A block's header may be far above it, so a block counts from its own first row."""
     numbers = region.grid.numbers[max(region.header.rows.stop - (region.label is None), 0) :]
-    return numbers[-1] - numbers[0] + 1 - len(numbers) if numbers else 0
+    return abs(numbers[-1] - numbers[0]) + 1 - len(numbers) if numbers else 0
