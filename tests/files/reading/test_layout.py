@@ -309,6 +309,7 @@ def test_a_preview_needs_no_roles_and_no_decimal_mark(save):
         (",x,y\nA,1,2\nB,3,4", 1),
         ("id,x,y\nA,,2\nB,3,4\nC,3,4", 1),
         ("id,x,y\nA,-,?\nB,3,4\nC,3,4", 1),
+        ("id,x,y,,\n,(n),(m),,\n,,a,b,c\nA,1,2,3,4\nB,3,4,5,6\nC,3,4,5,6", 3),
         ("id,x,y,note,more\nA,1,2,,\nB,3,4,,", 1),
     ],
 )

@@ -42,8 +42,10 @@ def find_header(grid: Grid, wanted: Collection[str], stated: int | None) -> Head
         row = _header_by_shape(top)
         if counts[row] < max(counts):
             row = counts.index(max(counts))
-        elif row and has_figures(top[row]) and len(_levels(grid, row - 1)) > 1:
-            row -= 1  # Merged headings leave each of their rows too sparse to look the part.
+        elif has_figures(top[row]):
+            # Merged headings leave each of their rows too sparse to look the part.
+            bands = ((r, _levels(grid, r)) for r in reversed(range(row)[-_MOST_LEVELS:]))
+            row = next((r for r, band in bands if len(band) > 1 and band.stop == row), row)
     rows = _levels(grid, row)
     if len(rows) == 1:
         return Header(rows, _plain_headings(grid, row))
