@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from ortools.linear_solver.python import model_builder_helper as builder
-from scipy.sparse import csr_matrix
+from ortools.linear_solver import pywraplp
 
 from hullmark.arrays import Bools, Floats
 from hullmark.solver.session import Solver
@@ -59,25 +58,25 @@ def propose(
     """Minimise cost·x for at most `seconds`. `cuts` are SCIP's cutting planes and restarts."""
     if seconds <= 0:
         return Proposal(None, -np.inf)
-    (rows, floors), (planes, levels) = program.at_least, program.equal
-    model = builder.ModelBuilderHelper()
-    model.fill_model_from_sparse_data(
-        program.lower,
-        program.upper,
-        cost,
-        np.concatenate([floors, levels]),
-        np.concatenate([np.full(len(floors), np.inf), levels]),
-        csr_matrix(np.vstack([rows, planes])),
+    # The model builder would be quicker to fill, but it puts SCIP back on the wall clock.
+    scip = pywraplp.Solver.CreateSolver("SCIP")
+    bounds = zip(
+        program.lower.tolist(), program.upper.tolist(), program.binary.tolist(), strict=True
     )
-    for index in np.flatnonzero(program.binary).tolist():
-        model.set_var_integrality(index, True)
-    scip = builder.ModelSolverHelper("scip")
-    scip.set_solver_specific_parameters("\n".join(_STRICT if cuts else _STRICT + _NO_CUTS))
-    scip.set_time_limit_in_seconds(seconds)
-    scip.solve(model)
+    variables = [scip.Var(lower, upper, binary, "") for lower, upper, binary in bounds]
+    terms = [(scip.Objective(), cost)]
+    terms += [(scip.Constraint(b, np.inf), a) for a, b in zip(*program.at_least, strict=True)]
+    terms += [(scip.Constraint(b, b), a) for a, b in zip(*program.equal, strict=True)]
+    for total, row in terms:
+        for index in np.flatnonzero(row):
+            total.SetCoefficient(variables[index], float(row[index]))
+    settings = (*_STRICT, *(() if cuts else _NO_CUTS), f"limits/time = {seconds:.9f}")
+    scip.SetSolverSpecificParametersAsString("\n".join(settings))
+    status = scip.Solve()
     solver.record("scip", 1, 0.0)
-    if scip.status() == builder.SolveStatus.INFEASIBLE:
+    if status == scip.INFEASIBLE:
         return Proposal(None, np.inf)
-    if not scip.has_solution():
+    if status not in (scip.OPTIMAL, scip.FEASIBLE):
         return Proposal(None, -np.inf)
-    return Proposal(scip.variable_values()[program.binary] > 0.5, scip.best_objective_bound())
+    x = np.array([variable.solution_value() for variable in variables])
+    return Proposal(x[program.binary] > 0.5, scip.Objective().BestBound())

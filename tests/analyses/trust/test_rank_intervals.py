@@ -119,7 +119,7 @@ def test_out_of_time_it_says_so_and_the_range_still_holds():
 
 
 def test_parts_give_the_whole_answer(monkeypatch):
-    monkeypatch.setattr(unit_parts, "_STEPS_PER_PART", 80)
+    monkeypatch.setattr(unit_parts, "_STEPS_PER_PART", 100)
     dataset = dataset_from_arrays(*synthetic(10, 2, 1), periods=["1", "2"] * 5)
     options, data = prepared(dataset, "rank_intervals")
     parts = [engine.run_part(options, data, i) for i in range(engine.part_count(options, data))]
@@ -148,5 +148,5 @@ def test_a_size_that_cannot_finish_is_refused():
     fault = refusal(dataset_from_arrays(*synthetic(301)), "rank_intervals")[0]
     assert "MAX_RANK_INTERVAL_UNITS" in fault.message
     periods = [str(row // 300) for row in range(6000)]
-    fault = refusal(dataset_from_arrays(*synthetic(6000, 1, 1), periods), "rank_intervals")[0]
+    fault = refusal(dataset_from_arrays(*synthetic(6000), periods), "rank_intervals")[0]
     assert "MAX_JOB_SECONDS" in fault.message

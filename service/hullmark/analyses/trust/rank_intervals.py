@@ -92,7 +92,11 @@ def prepare(
 
 
 def _work(options: RankIntervalsOptions, dataset: Dataset) -> UnitWork:
-    return UnitWork(select(options, dataset).frontiers(options), lambda sample: len(sample) ** 2)
+    return UnitWork(select(options, dataset).frontiers(options), _effort)
+
+
+def _effort(sample: Sample) -> int:
+    return (len(sample) * len(sample.names)) ** 2 // 7
 
 
 def _search(
