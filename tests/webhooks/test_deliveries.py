@@ -33,7 +33,7 @@ def test_from_registering_to_retries_and_giving_up(sqlite_site):
 
         assert "/events/0" in faults(post(flaky.url, events=["job.started"]))
         hook = post(flaky.url, events=["job.cancelled"]).json()
-        post(slow.url)
+        held = post(slow.url).json()
         unlisted = post(dropped.url, events=["job.cancelled"]).json()
         problem(post(flaky.url), 422, "limit_exceeded")
         secret = hook.pop("secret")
@@ -75,6 +75,11 @@ def test_from_registering_to_retries_and_giving_up(sqlite_site):
         (given_up,) = deliveries(client, unlisted["id"])
         assert (given_up["status"], dropped.requests) == ("failed", [])
         assert "HULLMARK_WEBHOOK_HOSTS" in given_up["error"]
+
+        worker.kill()  # With no job left to do, the notices alone must bring their rescue.
+        site.lone_worker(webhook_hosts=hosts, worker_timeout_seconds=2, warm_up=0)
+        wait_until(lambda: len(slow.requests) == 3)
+        assert len(slow.verified(held["secret"])) == 2
         assert secret not in worker.log() + server.log()
         assert client.delete(f"/v1/webhooks/{hook['id']}").status_code == 204
         assert len(all_pages(client, "/v1/webhooks?limit=1")) == 2

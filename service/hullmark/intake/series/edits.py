@@ -68,7 +68,11 @@ def read_definition(body: bytes, limits: Limits) -> dict[str, Any]:
     request = read_model(body, SeriesRequest, limits)
     definition = request.model_dump(mode="json", by_alias=True, exclude_unset=True)
     definition = {name: part for name, part in definition.items() if part}
-    blank = {"id": "any", "period": request.periods[0] if request.periods else None, "values": {}}
+    blank: dict[str, Any] = {
+        "id": "any",
+        "period": request.periods[0] if request.periods else None,
+        "values": {},
+    }
     parts = {name: part for name, part in definition.items() if name != "analysis"}
     refuse(_analysis_faults(request, check_dataset({**parts, "units": [blank]}, limits)))
     return definition
