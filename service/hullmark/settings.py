@@ -16,11 +16,12 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from hullmark.limits import Limits
+from hullmark.sign_on import SignOn
 
 _URL_FORMS = "use sqlite:///path/to/file.db or postgresql://user:password@host/database"
 
 
-class Settings(BaseSettings, Limits):
+class Settings(BaseSettings, Limits, SignOn):
     model_config = SettingsConfigDict(
         env_prefix="HULLMARK_", env_ignore_empty=True, hide_input_in_errors=True
     )

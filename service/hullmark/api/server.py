@@ -10,10 +10,10 @@ from types import FrameType
 import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from hullmark.api.guards.access import is_loopback
 from hullmark.api.service import Service
 from hullmark.jobs.supervisor import Supervisor
 from hullmark.settings import Settings
+from hullmark.sign_on import is_loopback
 from hullmark.store import keys
 from hullmark.store.database import Database
 
@@ -54,7 +54,7 @@ class _Protocol(H11Protocol):
 def bind(settings: Settings, database: Database) -> socket.socket:
     host, port = settings.host, settings.port
     with database.read() as connection:
-        if not is_loopback(host) and not keys.ever_made(connection):
+        if not (is_loopback(host) or settings.oidc_issuer or keys.ever_made(connection)):
             raise CannotListen(
                 f"Refusing to listen on {host}: there are no API keys, so anyone could call. "
                 "Run `hullmark keys create --workspace default` on the same database, then start "

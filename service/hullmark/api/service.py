@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from fastapi import Depends, Request
 
 from hullmark.api.fair_share import FairShare
+from hullmark.api.guards.tokens import Tokens
 from hullmark.api.offload import Offload
 from hullmark.api.waiting import Waiting
 from hullmark.jobs.queue import Queue
@@ -34,7 +35,8 @@ class Service:
         self.small_uploads = FairShare(256 * MIB)
         self.downloads, self.download_threads = FairShare(512 * MIB), FairShare(2)
         self.waiting = Waiting()
-        self._has_keys = False
+        self.tokens = Tokens(settings) if settings.oidc_issuer else None
+        self._has_keys = self.tokens is not None
 
     async def read(
         self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs
