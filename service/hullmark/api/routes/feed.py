@@ -51,9 +51,9 @@ class FeedRow(Row):
     score: float | None
     rank: int | None
     status: Status
-    group: str | None
-    series: str | None
-    revision: int | None
+    group: str | None = None
+    series: str | None = None
+    revision: int | None = None
 
 
 class FeedPage(BaseModel):

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from hullmark.analyses.dataset import Variable
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.schema import Name
 from hullmark.api import answers
@@ -53,7 +54,7 @@ class SeriesSummary(BaseModel):
 
 class SeriesDocument(SeriesSummary):
     periods: list[str] = Field(description="Those that it holds, in order.")
-    variables: list[dict[str, Any]]
+    variables: list[Variable]
     analysis: dict[str, Any] = Field(description="As given. Each job has its defaults filled.")
     definition: dict[str, Any] = Field(description="The body of the last PUT, fit to put again.")
 
