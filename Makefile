@@ -3,8 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 # Compiled now, the bulk kernel holds up no job later.
 COMPILE := $(BIN)/python -c 'from hullmark.solver.bulk import warm_up; warm_up()'
+GENERATORS := .venv/generators
 
-.PHONY: run install test lint format bench openapi lock hold-release image
+.PHONY: run install test lint format bench openapi lock hold-release image generated-clients
 
 run: install
 	$(BIN)/hullmark serve
@@ -30,6 +31,10 @@ bench: .venv/.installed-dev
 openapi: install
 	$(BIN)/hullmark openapi > openapi/openapi.json.new
 	mv openapi/openapi.json.new openapi/openapi.json
+
+# Generates a Python and a TypeScript client from the OpenAPI document, and runs jobs with each.
+generated-clients: .venv/.installed-dev $(GENERATORS)/.python $(GENERATORS)/.typescript
+	$(BIN)/python -m tests.generated.check $(GENERATORS)
 
 # Builds the image, then scores the banks inside it.
 image:
@@ -58,3 +63,16 @@ $(BIN)/pip:
 	$(INSTALL) -e '.[dev]'
 	$(COMPILE)
 	@touch $@ .venv/.installed
+
+# The generator's requirements conflict with the service's, so it has an environment of its own.
+$(GENERATORS)/.python: tests/generated/requirements.txt | $(BIN)/pip
+	$(BIN)/python -m venv --clear --without-pip $(GENERATORS)/python
+	$(BIN)/python -m pip --python $(GENERATORS)/python/bin/python install --quiet \
+		--disable-pip-version-check -r $<
+	@touch $@
+
+$(GENERATORS)/.typescript: $(wildcard tests/generated/typescript/package*.json) | $(BIN)/pip
+	mkdir -p $(GENERATORS)/typescript
+	cp $^ $(GENERATORS)/typescript
+	npm ci --prefix $(GENERATORS)/typescript --ignore-scripts --no-audit --no-fund
+	@touch $@

@@ -34,6 +34,18 @@ def test_operation_ids_are_plain_and_distinct_and_references_resolve():
     assert used == DOCUMENT["components"]["schemas"].keys()
 
 
+def test_the_document_has_none_of_the_forms_that_trip_generators():
+    """`make generated-clients` runs the generators themselves."""
+    schemas = DOCUMENT["components"]["schemas"]
+    assert len({schema["title"] for schema in schemas.values()}) == len(schemas)
+    assert not re.search(r'"default": \{|"patternProperties"', json.dumps(schemas))
+    sent = {name: schema for name, schema in schemas.items() if name.endswith("-Input")}
+    assert '"default":' not in json.dumps([sent, schemas["Variable"]])
+    orientation = sent["DeaOptions-Input"]["properties"]["orientation"]
+    assert orientation["x-default"] == "input"
+    assert orientation["description"].endswith('Default: `"input"`.')
+
+
 @pytest.mark.parametrize("name", METHODS)
 def test_each_method_is_typed_down_to_its_rows_and_has_a_valid_example(name):
     jobs = DOCUMENT["components"]["schemas"]["Job"]["discriminator"]["mapping"]

@@ -56,7 +56,8 @@ def _in_content(old, new, schemas, at):
     for media, content in old.get("content", {}).items():
         if media in new.get("content", {}):
             today = new["content"][media].get("schema", {})
-            yield from schemas.losses(content.get("schema", {}), today, at)
+            if "schema" in content:  # Without one, it promised no form.
+                yield from schemas.losses(content["schema"], today, at)
         else:
             yield f"{at} {media} is gone"
 
@@ -71,8 +72,8 @@ class _Schemas:
 
     def losses(self, old, new, at):
         """Each form that the old schema allowed needs one in the new that loses nothing of it."""
-        if self._sent and "default" in old:
-            yield from in_answer(old["default"], new.get("default"), f"{at}: the default")
+        if self._sent and old.keys() & {"default", "x-default"}:
+            yield from in_answer(_default(old), _default(new), f"{at}: the default")
         forms = list(_forms(new, self._new))
         for name, form in _forms(old, self._old):
             alike = [other for other in forms if name and other[0] == name]
@@ -120,6 +121,10 @@ def _forms(schema, named, name=None):
         yield from ((None, {"const": value}) for value in schema["enum"])
     else:
         yield name, schema
+
+
+def _default(schema):
+    return schema.get("default", schema.get("x-default"))
 
 
 def _covers(new, old):

@@ -7,13 +7,14 @@ from fastapi import APIRouter, FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
 
+from hullmark.api.generatable import make_generatable
 from hullmark.api.guards.problems import ProblemDetails, documented
 
 _SECURITY_SCHEMES = {
     "bearer": {
         "type": "http",
         "scheme": "bearer",
-        "description": "A key from `hullmark keys create`.",
+        "description": "A key from `hullmark keys create`, or a JWT of the operator's issuer.",
     },
     "basic": {
         "type": "http",
@@ -55,6 +56,7 @@ def document(app: FastAPI, public_paths: set[str]) -> dict[str, Any]:
         found["components"]["schemas"].pop(unused, None)
     found["components"]["securitySchemes"] = _SECURITY_SCHEMES
     found["security"] = [{scheme: []} for scheme in _SECURITY_SCHEMES]
+    make_generatable(found)
     return found
 
 

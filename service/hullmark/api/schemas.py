@@ -17,6 +17,8 @@ from hullmark.store.jobs import JobStatus
 
 Next = Annotated[str | None, Field(description="The path of the next page; null on the last.")]
 
+_ROW_TYPES = [row for method in METHODS.values() for row in method.tables.values()]
+
 
 class DatasetSummary(BaseModel):
     id: str
@@ -72,8 +74,7 @@ def _model(name: str, base: type[BaseModel] = BaseModel, /, **fields: Any) -> An
 
 @cache
 def _page_of(row: type[Row]) -> Any:
-    rows = [other for method in METHODS.values() for other in method.tables.values()]
-    ambiguous = any(other.__name__ == row.__name__ and other is not row for other in rows)
+    ambiguous = any(other.__name__ == row.__name__ and other is not row for other in _ROW_TYPES)
     name = (_camel(row.__module__.rpartition(".")[2]) if ambiguous else "") + row.__name__
     return _model(f"{name}Page", total=int, rows=list[row], next=Next)  # type: ignore[valid-type]
 
@@ -114,5 +115,6 @@ JobDocument = _one_of(
 TablePage = _one_of(
     "TablePage",
     "Rows of a table, of the type that the job's method gives that table.",
-    reduce(or_, (_page_of(row) for method in METHODS.values() for row in method.tables.values())),
+    # A generated client takes the first that fits, and drops the columns that it does not have.
+    reduce(or_, map(_page_of, sorted(_ROW_TYPES, key=lambda row: -len(row.model_fields)))),
 )
