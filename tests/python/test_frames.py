@@ -212,7 +212,7 @@ def test_limits_are_those_of_the_environment(monkeypatch):
 def test_an_option_that_shares_an_arguments_name_goes_in_analysis():
     analysis = {"method": "merger", "mergers": [[1, 2]], "period": 2023}
     result = score(PANEL, period="when", analysis=analysis)
-    assert result.tables["mergers"]["period"].tolist() == [2023]
+    assert result.analysis["period"] == "2023"
 
 
 def test_the_shared_package_imports_only_itself_and_the_standard_library():
