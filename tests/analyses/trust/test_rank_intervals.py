@@ -119,7 +119,7 @@ def test_out_of_time_it_says_so_and_the_range_still_holds():
 
 
 def test_parts_give_the_whole_answer(monkeypatch):
-    monkeypatch.setattr(unit_parts, "_STEPS_PER_PART", 100)
+    monkeypatch.setattr(unit_parts, "_STEPS_PER_PART", 80)
     dataset = dataset_from_arrays(*synthetic(10, 2, 1), periods=["1", "2"] * 5)
     options, data = prepared(dataset, "rank_intervals")
     parts = [engine.run_part(options, data, i) for i in range(engine.part_count(options, data))]

@@ -96,7 +96,8 @@ def _work(options: RankIntervalsOptions, dataset: Dataset) -> UnitWork:
 
 
 def _effort(sample: Sample) -> int:
-    return (len(sample) * len(sample.names)) ** 2 // 7
+    """Fitted to `benchmarks.decisions`."""
+    return max(len(sample) ** 2, len(sample) ** 3 * len(sample.names) ** 2 // 500)
 
 
 def _search(
