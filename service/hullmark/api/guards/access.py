@@ -2,7 +2,6 @@
 
 import base64
 from contextlib import suppress
-from ipaddress import ip_address
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -10,7 +9,9 @@ from fastapi import Depends, Request
 
 from hullmark import logs
 from hullmark.api.guards.problems import Problem
+from hullmark.api.guards.tokens import BadToken, Holder, is_token
 from hullmark.api.service import Service, TheService
+from hullmark.sign_on import is_loopback as is_loopback
 from hullmark.store import keys
 
 READS_ONLY = {"x-reads-only": True}
@@ -50,23 +51,21 @@ async def authenticate(request: Request, service: TheService) -> str:
     logs.note(workspace=key.workspace, key_id=key.id)
     reads_only = safe or READS_ONLY.items() <= (request.scope["route"].openapi_extra or {}).items()
     if key.read_only and not reads_only:
-        raise Problem(403, "read_only_key", "This key may only read. Use a read-write key.")
+        kind = "token" if isinstance(key, Holder) else "key"
+        raise Problem(403, "read_only_key", f"This {kind} may only read. Use a read-write {kind}.")
     return key.workspace
 
 
 Workspace = Annotated[str, Depends(authenticate)]
 
 
-def is_loopback(host: str | None) -> bool:
-    try:
-        address = ip_address(host or "")
-    except ValueError:
-        return host == "localhost"
-    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
-
-
-async def _key(request: Request, service: Service) -> keys.Key:
+async def _key(request: Request, service: Service) -> keys.Key | Holder:
     secret = _secret(request.headers.get("authorization", ""))
+    if service.tokens and is_token(secret):
+        try:
+            return await service.tokens.holder(secret)
+        except BadToken as reason:
+            raise Problem(401, "unauthenticated", str(reason), headers=_CHALLENGE) from None
     if secret and (key := await service.read(keys.find, secret)):
         return key
     detail = (
