@@ -54,8 +54,9 @@ def test_the_table_is_ranked_and_the_files_are_written(tmp_path):
 
 def test_a_file_gets_the_services_numbers_and_warnings(sqlite_client):
     parameters = {"input": "staff", "output": "loans", "zero": "Nil", "decimal": "comma"}
-    stored = sqlite_client.post("/v1/datasets/import", params=parameters, content=UNTIDY).json()
-    served = run_job(sqlite_client, stored["id"], returns_to_scale="vrs", details=["peers"])
+    stored = sqlite_client.post("/v1/datasets/import", params=parameters, content=UNTIDY)
+    assert stored.status_code == 201, stored.text
+    served = run_job(sqlite_client, stored.json()["id"], returns_to_scale="vrs", details=["peers"])
     flags = [f"--{name}={value}" for name, value in parameters.items()]
     options = ["--option", "returns_to_scale=vrs", "--option", 'details=["peers"]']
     done = score("-", *flags, *options, "--format", "json", piped=UNTIDY)
@@ -82,6 +83,7 @@ def test_every_parameter_of_the_import_is_a_flag():
         ([*BANKS, "--table", "target"], "Did you mean 'targets'?"),
         ([*BANKS, "--report", "no/r.html"], "a folder that exists"),
         (["data.xlsx", "--workbook", "./data.xlsx"], "would replace the data"),
+        (BANKS[:1], "--input= and --output="),
         (["absent.csv"], "absent.csv: No such file"),
         (["-", "--input", "staff", "--output", "loans"], "Nil"),
     ],

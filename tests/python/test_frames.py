@@ -155,6 +155,8 @@ def test_a_null_is_a_missing_value(frame):
         ),
         (pd.DataFrame({"assets": [7, 8, 9], **FIGURES}), [7, 8, 9], True),
         (pd.DataFrame({"manager": list("xyz"), "bank": list("abc"), **FIGURES}), list("xyz"), True),
+        (pd.DataFrame({"bank": list("aab"), "day": DAYS, **FIGURES}), DAYS, True),
+        (pd.DataFrame({"id": [7, 8, 9], **FIGURES}).rename_axis("row"), [0, 1, 2], True),
         (pd.DataFrame(FIGURES, index=[5, 2, 9]), [5, 2, 9], True),
         (pl.DataFrame({"assets": [7.5, 8, 9], **FIGURES}), [0, 1, 2], True),
     ],

@@ -94,12 +94,17 @@ def find_ids(spare: list[Keys], periods: Keys | None, rows: Keys) -> tuple[Keys,
     possible = list(dict.fromkeys([*index, *named, *worded, *leading]))
     fitting = [keys for keys in possible if _tell_rows_apart(keys, periods)]
     if index and index[0] not in fitting:
-        fitting = []
+        raise FrameError("/unit", _no_ids(index, periods))
     if fitting:
         chosen = fitting[0]
-        if chosen in index or (len(fitting) == 1 and chosen in [*named, *worded]):
-            return chosen, None
-        return chosen, f"The ids were taken from {chosen.title}. {_SAY}"
+        if chosen in index:
+            sure = not any(keys in fitting for keys in named)
+        elif chosen in named:
+            sure = len(named) == 1
+        else:
+            alone = possible == [chosen] or (fitting == columns[:1] and not named)
+            sure = alone and chosen in worded
+        return chosen, None if sure else f"The ids were taken from {chosen.title}. {_SAY}"
     if possible or periods:
         raise FrameError("/unit", _no_ids(possible, periods))
     if rows.column.in_index:

@@ -37,7 +37,9 @@ class FrameRequest:
 def request_of(frame: Any, arguments: Mapping[str, Any]) -> FrameRequest:
     given = {name: value for name, value in arguments.items() if value is not None}
     options = {name: value for name, value in arguments.items() if name not in DATA_ARGUMENTS}
-    analysis = _plain({**options, **given.get("analysis", {})})
+    if not isinstance(stated := given.get("analysis", {}), Mapping):
+        raise FrameError("/analysis", "`analysis` must be a dict of the method's options.")
+    analysis = _plain({**options, **stated})
     kind = kind_of(frame)
     if frame is None:
         return FrameRequest({"analysis": analysis}, kind)
@@ -60,7 +62,7 @@ def request_of(frame: Any, arguments: Mapping[str, Any]) -> FrameRequest:
     values = {column.name: list(map(_number, kind.values(column))) for _, column in measured}
     dataset = {"variables": _variables(measured, given), "units": _units(keys, attributes, values)}
     if "periods" in given:
-        dataset["periods"] = list(map(key_text, given["periods"]))
+        dataset["periods"] = list(map(key_text, _several(given["periods"])))
     elif "period" in keys and (order := keys["period"].order()):
         dataset["periods"] = [*order]
     return FrameRequest({"dataset": dataset, "analysis": analysis}, kind, keys, guess)
@@ -91,9 +93,12 @@ class _Finder:
         return [column for column in self._columns if column not in self._used]
 
 
+def _several(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _names(given: Any) -> list[str]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return [str(name) for name in (given if several else [given])]
+    return list(map(str, _several(given)))
 
 
 def _hint(name: object, known: list[str]) -> str:

@@ -1,5 +1,6 @@
 """A result as text: for a person to read, or for the next program."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from typing import Any
@@ -11,10 +12,12 @@ from hullmark.analyses.engine import METHODS
 from hullmark.analyses.results import Columns, as_rows
 from hullmark.analyses.schema import listing
 from hullmark.errors import Refusal
+from hullmark.files.reading.options import ImportOptions
 from hullmark.files.writing.export import csv_chunks
 from hullmark.local.job import LocalJob
 
 _LEADING = ("period", "rank", "unit", "score")
+_PARAMETER = re.compile(rf"(?<![^ (])({'|'.join(ImportOptions.model_fields)})=")
 
 
 def as_json(job: LocalJob, names: list[str]) -> bytes:
@@ -65,7 +68,7 @@ def warning_lines(job: LocalJob) -> Iterator[str]:
         parts = ("units", "variables", "periods")
         named = [f"{part}: {listing(notice[part])}" for part in parts if notice[part]]
         concerned = f" ({'; '.join(named)})" if named else ""
-        yield _printable(f"Warning: {notice['message']}{concerned}")
+        yield _printable(f"Warning: {_with_flags(notice['message'])}{concerned}")
 
 
 def fault_lines(refusal: Refusal) -> Iterator[str]:
@@ -76,7 +79,12 @@ def fault_lines(refusal: Refusal) -> Iterator[str]:
             place = f"--{name.replace('_', '-')}: "
         elif section == "analysis" and name:
             place = "--method: " if name == "method" else f"--option {name}: "
-        yield _printable(f"Error: {place}{fault.message}")
+        yield _printable(f"Error: {place}{_with_flags(fault.message)}")
+
+
+def _with_flags(message: str) -> str:
+    """The import's advice, as it is typed here: `--header-row=2` for `header_row=2`."""
+    return _PARAMETER.sub(lambda found: f"--{found[0].replace('_', '-')}", message)
 
 
 def _ranked(job: LocalJob) -> Columns:
