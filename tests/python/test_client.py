@@ -103,6 +103,17 @@ def test_a_long_table_is_fetched_whole(remote, monkeypatch):
     assert scores.sort("unit")["rank"].to_list() == list(range(2000, 0, -1))
 
 
+def test_an_empty_table_keeps_its_columns_and_the_type_of_the_ids(remote):
+    alike = BANKS.assign(staff=1, loans=1)
+    here, there = (
+        score(alike, method="rank_intervals", **COLUMNS).tables["dominance"]
+        for score in (hullmark.score, remote.score)
+    )
+    assert there.empty
+    assert there["other"].dtype == BANKS["id"].dtype
+    pd.testing.assert_frame_equal(there, here)
+
+
 def test_the_report_and_the_workbook_outlast_the_connection(remote, tmp_path):
     result = remote.score(BANKS, **COLUMNS)
     remote.close()
@@ -145,6 +156,13 @@ def test_lost_answers_make_one_job_and_retry_after_is_honoured(idle_site):
     with pytest.raises(hullmark_client.JobFailed) as failed:
         client.wait(waiting.value.job_id)
     assert failed.value.code == "cancelled"
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        client.score(BANKS, progress=interrupt, timeout=0, **COLUMNS)
+    assert len(client.request("GET", "/v1/jobs?status=cancelled").json()["items"]) == 2
 
 
 def test_what_cannot_pass_or_cannot_be_repeated_is_sent_once(running_sites):
