@@ -26,6 +26,7 @@ from hullmark.analyses.view import Finished, UnknownUnit, View
 from hullmark.api.result_tables import blocks_of
 from hullmark.files.writing.workbook import JobRecord, write_workbook
 from hullmark.intake import storable
+from hullmark.intake.references import supply_references
 from hullmark.jobs.budgets import memory_cap
 from hullmark.jobs.queue import NoSuchDataset, Plan
 from hullmark.limits import Limits
@@ -60,13 +61,13 @@ def call_in_helper(
 
 
 def plan_stored(
-    database: Database, workspace: str, dataset_id: str, options: Options, limits: Limits
+    database: Database, workspace: str, data: PackedDataset | str, options: Options, limits: Limits
 ) -> Plan:
     with database.read() as connection:
-        packed = datasets.load(connection, workspace, dataset_id)
+        packed = datasets.load(connection, workspace, data) if isinstance(data, str) else data
     if packed is None:
         raise NoSuchDataset
-    return storable.plan_stored(options, packed, limits)
+    return storable.plan_stored(supply_references(database, workspace, options), packed, limits)
 
 
 def list_datasets(

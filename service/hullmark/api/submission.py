@@ -6,6 +6,7 @@ from hullmark.api.guards.problems import Problem, retry_after
 from hullmark.api.service import Service
 from hullmark.errors import Fault, Refusal
 from hullmark.intake import storable
+from hullmark.intake.references import waits_for_store
 from hullmark.jobs.queue import KeyTaken, NoSuchDataset, Plan, QueueFull, Submission
 from hullmark.store import quota
 from hullmark.store.jobs import Job
@@ -44,9 +45,13 @@ def queue_full(service: Service) -> Problem:
 
 
 async def _plan_stored(service: Service, workspace: str, read: storable.ReadJob) -> Plan:
-    size = await service.read(quota.dataset_bytes, workspace, str(read.dataset))
-    if size is None:
-        raise NoSuchDataset
+    size = None
+    if isinstance(read.dataset, str):
+        size = await service.read(quota.dataset_bytes, workspace, read.dataset)
+        if size is None:
+            raise NoSuchDataset
+    if waits_for_store(read.options):
+        size = None  # The reference may be large, so a helper reads it.
     asked = service.database, workspace, read.dataset, read.options, service.limits
     return await service.offload(in_helper.plan_stored, *asked, size=size)
 

@@ -15,6 +15,7 @@ from hullmark.files.reading.summary import Reading
 from hullmark.intake import json_text
 from hullmark.intake.dataset_warnings import warnings_about
 from hullmark.intake.plan import plan
+from hullmark.intake.references import waits_for_store
 from hullmark.intake.requests import check_dataset, check_job
 from hullmark.jobs.queue import Plan
 from hullmark.limits import Limits
@@ -54,7 +55,8 @@ def read_job(body: bytes, limits: Limits, fingerprint: bool = False) -> ReadJob:
     job = check_job(document, limits)
     if isinstance(job.dataset, str):
         return ReadJob(job.options, job.label, job.dataset, None, sha256)
-    planned = plan(job.options, job.dataset, limits)
+    waits = job.dataset is not None and waits_for_store(job.options)
+    planned = None if waits else plan(job.options, job.dataset, limits)
     packed = None if job.dataset is None else pack(job.dataset)
     return ReadJob(job.options, job.label, packed, planned, sha256)
 

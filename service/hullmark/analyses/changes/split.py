@@ -85,7 +85,8 @@ class Splitter:
         movers = self._who_moved(pair.period_before, pair.period)
         if not movers and move == 1:
             return Split(1.0, 1.0)
-        if not (self._is_closed(0, pair.period_before) and self._is_closed(1, pair.period)):
+        closed = self._is_closed(0, pair.period_before) and self._is_closed(1, pair.period)
+        if not closed or (pair.period != pair.period_before and self._reference_has_periods):
             return Split(reason="not_comparable")
         if len(movers) == (unit in movers):
             return Split(move, 1.0)
@@ -108,6 +109,13 @@ class Splitter:
         if _what_scores(before) != _what_scores(after):
             return "analysis_differs"
         return None if after.__module__.startswith(f"{frontier.__name__}.") else "not_frontier"
+
+    @cached_property
+    def _reference_has_periods(self) -> bool:
+        """Each period then has a frontier that is in neither job's data."""
+        copied = getattr(getattr(self._options, "reference", None), "copied", None)
+        periods = {unit.get("period") for unit in copied.units} if copied else set()
+        return len(periods) > 1 and not self._pooled
 
     @cached_property
     def _both(self) -> Dataset:

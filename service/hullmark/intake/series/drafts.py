@@ -17,6 +17,7 @@ from hullmark.analyses.stacking import stack
 from hullmark.errors import Fault, Refusal
 from hullmark.intake.dataset_warnings import warnings_about
 from hullmark.intake.plan import plan
+from hullmark.intake.references import supply_references
 from hullmark.intake.series import edits
 from hullmark.intake.series.edits import Define, DeletePeriod, Edit, PutPeriod
 from hullmark.jobs.queue import NoSuchDataset, Plan
@@ -51,7 +52,8 @@ def draft(
     dataset = replace(dataset, name=name)
     edits.enforce_size(dataset, limits)
     try:
-        planned, error = _plan(engine.parse(definition["analysis"]), dataset, limits)
+        options = supply_references(database, workspace, engine.parse(definition["analysis"]))
+        planned, error = _plan(options, dataset, limits)
     except Refusal as refusal:
         faults = (_in_the_request(fault, dataset, edit) for fault in refusal.faults)
         raise Refusal(faults, refusal.code) from None
