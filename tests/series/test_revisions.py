@@ -152,6 +152,20 @@ def test_retention_spares_every_revision(keeper, idle_site):
     assert idle_site.sql("SELECT id FROM datasets ORDER BY id") == [(j.dataset_id,) for j in kept]
 
 
+def test_a_reference_dataset_lasts_as_long_as_the_series_names_it(keeper, idle_site):
+    client = idle_site.server.new_client(idle_site.new_key("kept"))
+    reference = client.post("/v1/datasets", json={"variables": VARIABLES, **rows({"A": 9})}).json()
+    keeper.apply(defining(analysis={"method": "dea", "reference": {"dataset_id": reference["id"]}}))
+    expire(keeper.database, timedelta(seconds=-60))
+    path = f"/v1/datasets/{reference['id']}"
+    assert "branches" in problem(client.delete(path), 409, "dataset_in_use")["detail"]
+    copied = keeper.apply(month(1)).job.analysis["reference"]["copied"]
+    assert copied["sha256"] == reference["sha256"]
+    keeper.apply(defining())
+    expire(keeper.database, timedelta(seconds=-60))
+    problem(client.get(path), 404, "not_found")
+
+
 def test_every_methods_example_is_planned_in_a_series_as_it_is_in_a_job(tmp_path):
     with new_database("sqlite", tmp_path) as url, Site(url, tmp_path).database() as database:
         migrate(database)

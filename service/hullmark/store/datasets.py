@@ -14,7 +14,7 @@ from hullmark.analyses.pairwise import Judgment
 from hullmark.analyses.results import Notice
 from hullmark.store.database import now
 from hullmark.store.ids import new_id
-from hullmark.store.tables import datasets, jobs
+from hullmark.store.tables import datasets, jobs, series
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,20 @@ class StoredDataset:
 
 
 class DatasetInUse(Exception):
-    def __init__(self, job_count: int) -> None:
-        self.job_count = job_count
+    def __init__(self, job_count: int, series_name: str | None = None) -> None:
+        self.job_count, self.series_name = job_count, series_name
 
 
 _STORED = [datasets.c[field.name] for field in fields(StoredDataset)]
 _PACKED = [datasets.c[field.name] for field in fields(PackedDataset)]
 _PAGE_CHARACTERS = 2_000_000
-_UNUSED = ~sa.exists().where(jobs.c.dataset_id == datasets.c.id)
+# A series reads a dataset that its analysis names, such as a reference, for each new revision.
+_NAMED_BY_SERIES = (series.c.workspace == datasets.c.workspace) & sa.cast(
+    series.c.definition, sa.Text
+).contains(datasets.c.id)
+_UNUSED = ~sa.exists().where(jobs.c.dataset_id == datasets.c.id) & ~sa.exists().where(
+    _NAMED_BY_SERIES
+)
 
 
 def pack(dataset: Dataset, warnings: Sequence[Notice] = ()) -> PackedDataset:
@@ -138,12 +144,15 @@ def delete(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:
         sa.select(sa.func.count()).where(jobs.c.dataset_id == dataset_id)
     ):
         raise DatasetInUse(users)
+    naming = sa.select(series.c.name).join(datasets, _NAMED_BY_SERIES)
+    if name := connection.scalar(naming.where(datasets.c.id == dataset_id).limit(1)):
+        raise DatasetInUse(0, name)
     connection.execute(datasets.delete().where(datasets.c.id == dataset_id))
     return True
 
 
 def delete_unused(connection: sa.Connection, which: sa.ColumnElement[bool]) -> int:
-    """Delete up to 100 of the datasets that meet the condition and have no job."""
+    """Delete up to 100 of the datasets that meet the condition and that nothing uses."""
     locked = _lock(connection, which)
     return connection.execute(datasets.delete().where(datasets.c.id.in_(locked), _UNUSED)).rowcount
 

@@ -65,7 +65,7 @@ async def get_dataset(dataset_id: str, workspace: Workspace, service: TheService
 
 @router.delete("/v1/datasets/{dataset_id}", status_code=204, responses=documented(409))
 async def delete_dataset(dataset_id: str, workspace: Workspace, service: TheService) -> None:
-    """Refused while any job, finished or not, refers to the dataset."""
+    """Refused while any job, finished or not, or a series refers to the dataset."""
     try:
         if not await service.write(datasets.delete, workspace, dataset_id):
             raise not_found("dataset")
@@ -74,6 +74,8 @@ async def delete_dataset(dataset_id: str, workspace: Workspace, service: TheServ
             f"{use.job_count:,} job(s) use this dataset. Delete them first: "
             f"GET /v1/jobs?dataset_id={dataset_id} lists them."
         )
+        if use.series_name:
+            detail = f"The series '{use.series_name}' refers to it. Redefine or delete that first."
         raise Problem(409, "dataset_in_use", detail) from None
 
 
