@@ -1,7 +1,9 @@
 import base64
 import shutil
+import socket
 import ssl
 import subprocess
+import threading
 
 import pytest
 from standardwebhooks import WebhookVerificationError
@@ -110,6 +112,27 @@ def test_a_receiver_cannot_hold_or_flood_the_sender():
             )
         assert sent_to(receiver) == (200, None)
         assert sent_to(receiver) == (None, "The request failed: there was no answer in HTTP.")
+
+
+def test_a_stalled_look_up_holds_a_try_for_its_time_limit_and_no_other_host(monkeypatch):
+    real, stalled, mended = socket.getaddrinfo, [], threading.Event()
+
+    def look_up(host, *rest, **options):
+        if host != "localhost":
+            return real(host, *rest, **options)
+        stalled.append(host)
+        mended.wait(60)
+        return real("127.0.0.1", *rest, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
+    with Receiver() as receiver:
+        url = f"http://localhost:{receiver.server_port}/"
+        for _ in range(3):
+            assert "looked up within 0.1 seconds" in sent_to(receiver, ["localhost"], 0.1, url)[1]
+        assert (stalled, sent_to(receiver)) == (["localhost"], (204, None))
+        mended.set()
+        assert sent_to(receiver, ["localhost"], url=url) == (204, None)
+    assert len(receiver.requests) == 2
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")

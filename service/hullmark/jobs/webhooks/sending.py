@@ -15,6 +15,7 @@ from urllib.parse import SplitResult, urlsplit
 
 from hullmark import __version__
 from hullmark.errors import Fault, Refusal
+from hullmark.jobs.webhooks.connecting import SlowLookUp, connect, left
 from hullmark.store.webhooks import SECRET_PREFIX, Message
 
 _PORTS = {"http": 80, "https": 443}
@@ -56,6 +57,8 @@ def send(message: Message, hosts: Sequence[str], seconds: float) -> tuple[int | 
         status = _post(checked_url(message.url, hosts), message, deadline)
     except Refusal as refusal:
         return None, str(refusal)
+    except SlowLookUp:
+        return None, f"The host's name could not be looked up within {seconds:g} seconds."
     except (OSError, HTTPException, UnicodeError) as error:
         if time.monotonic() >= deadline or isinstance(error, TimeoutError):
             return None, f"There was no answer within {seconds:g} seconds."
@@ -81,17 +84,20 @@ def signed_headers(message: Message, timestamp: int) -> dict[str, str]:
 
 def _post(url: SplitResult, message: Message, deadline: float) -> int:
     """The answer's body is never read, and `http.client` bounds its headers."""
-    host, port, seconds = str(url.hostname), url.port or _PORTS[url.scheme], _left(deadline)
+    host, port = str(url.hostname), url.port or _PORTS[url.scheme]
     if url.scheme == "https":
-        connection: HTTPConnection = HTTPSConnection(host, port, timeout=seconds, context=_tls())
+        connection: HTTPConnection = HTTPSConnection(host, port, context=_tls())
     else:
-        connection = HTTPConnection(host, port, timeout=seconds)
+        connection = HTTPConnection(host, port)
     headers = {"Content-Type": "application/json", "User-Agent": f"Hullmark/{__version__}"}
     path = (url.path or "/") + (f"?{url.query}" if url.query else "")
     with closing(connection):
-        connection.connect()
+        connection.sock = connect(host, port, deadline)
+        connection.sock.settimeout(left(deadline))
+        if url.scheme == "https":
+            connection.sock = _tls().wrap_socket(connection.sock, server_hostname=host)
         # A socket's timeout starts again with each byte, so it does not stop a trickle.
-        timer = threading.Timer(_left(deadline), _hang_up, [connection.sock])
+        timer = threading.Timer(left(deadline), _hang_up, [connection.sock])
         timer.daemon = True
         timer.start()
         try:
@@ -101,10 +107,6 @@ def _post(url: SplitResult, message: Message, deadline: float) -> int:
                 return response.status
         finally:
             timer.cancel()
-
-
-def _left(deadline: float) -> float:
-    return max(0.001, deadline - time.monotonic())
 
 
 def _hang_up(connected: socket.socket) -> None:
