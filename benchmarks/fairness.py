@@ -4,6 +4,7 @@ One workspace keeps up each kind of load on a service with one worker. Meanwhile
 job, what-if, report, upload and `/readyz` are timed. The data is synthetic. Needs Linux's /proc.
 """
 
+import argparse
 import json
 import random
 import socket
@@ -20,7 +21,6 @@ from hullmark.limits import MIB
 from tests.harness import job_request, run_job
 from tests.support import dataset_from_arrays, synthetic
 
-ROUNDS = 40
 MAX_BODY = 32 * MIB
 
 
@@ -112,6 +112,14 @@ def compare_over_50_periods(client):
     return posting(client, request, 202, pause=0.5)
 
 
+def backlog_of_middling_jobs(client):
+    """Each fits the quick lane, in a few tenths of a second."""
+    request = job_request(store(client, data(250)), solver="glop", returns_to_scale="vrs")
+    for _ in range(100):
+        client.post("/v1/jobs", json=request).raise_for_status()
+    return posting(client, request, 202, pause=0.5)
+
+
 def misspelt_ids(client):
     letters = random.Random(0)
     ids = ["".join(letters.choices("abcdefghij ", k=200)) for _ in range(1000)]
@@ -164,6 +172,7 @@ LOADS = [
     abandoned_reports,
     fuzzy_ahp_on_50_criteria,
     compare_over_50_periods,
+    backlog_of_middling_jobs,
     misspelt_ids,
     trickled_uploads,
     restrictions_on_50000_units,
@@ -187,9 +196,9 @@ def probes_of(client):
     }
 
 
-def p95_of(probes):
+def p95_of(probes, rounds):
     times = {name: [] for name in probes}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         time.sleep(0.05)
         for name, probe in probes.items():
             times[name].append(timed(probe)[0])
@@ -204,18 +213,18 @@ def cancel_all(client):
         client.delete(f"/v1/jobs/{job['id']}")
 
 
-def measure(site, loads):
+def measure(site, loads, rounds):
     server = site.serve()
     probes = probes_of(server.new_client(site.new_key()))
     for probe in probes.values():
         probe()
-    idle = p95_of(probes)
+    idle = p95_of(probes, rounds)
     for load in loads:
         print(f" {load.__name__.replace('_', ' ')}")
         with server.new_client(site.new_key()) as greedy:
             with peak_megabytes(server) as peaks, load(greedy):
                 time.sleep(2)
-                busy = p95_of(probes)
+                busy = p95_of(probes, rounds)
             cancel_all(greedy)
         for name, seconds in busy.items():
             allowed = max(0.5, 5 * idle[name])
@@ -224,13 +233,21 @@ def measure(site, loads):
         print("  Most memory so far:", ", ".join(f"{r} {mb:.0f} MB" for r, mb in peaks.items()))
 
 
-def main(names=()):
+def main(arguments=()):
     """Whether every target was met."""
+    loads = {load.__name__: load for load in LOADS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(loads)}")
+    parser.add_argument("--database", choices=KINDS, help="default: each")
+    parser.add_argument("--rounds", type=int, default=40, help="timings of each kind (default: 40)")
+    asked = parser.parse_args(arguments)
+    if unknown := set(asked.names) - set(loads):
+        parser.error(f"no load {', '.join(unknown)}. There are: {', '.join(loads)}")
     met = []
-    for kind in KINDS:
+    for kind in [asked.database] if asked.database else KINDS:
         print(f"Beside a greedy workspace, on {kind}")
         with new_site(kind, max_body_bytes=MAX_BODY) as site:
-            met += measure(site, [load for load in LOADS if not names or load.__name__ in names])
+            met += measure(site, [loads[name] for name in asked.names or loads], asked.rounds)
     return all(met)
 
 

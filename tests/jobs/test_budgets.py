@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from hullmark.analyses.examples import BANKS
-from hullmark.jobs.budgets import Overrun, memory_cap, processor_time
+from hullmark.jobs.budgets import Budget, Overrun, memory_cap, processor_time
 from hullmark.jobs.child import Child
 from hullmark.jobs.queue import LONG, Plan, Queue, Submission
 from hullmark.jobs.runner import Runner
@@ -32,7 +32,7 @@ def test_an_overrun_is_raised_even_if_the_computation_swallows_it():
         except Overrun:
             return "a result"
 
-    with pytest.raises(Overrun), processor_time(0.01):
+    with pytest.raises(Overrun), processor_time(Budget(0.01, 0.01)):
         stubborn()
 
 
@@ -40,7 +40,7 @@ def test_loading_code_is_not_held_against_a_task(tmp_path, monkeypatch):
     source = "import time\nend = time.process_time() + 0.2\nwhile time.process_time() < end: pass"
     (tmp_path / "slow_to_load.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
-    with processor_time(0.1):
+    with processor_time(Budget(0.1, 0.1)):
         assert __import__("slow_to_load").end
 
 

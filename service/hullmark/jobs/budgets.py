@@ -7,6 +7,7 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from types import FrameType
 
 from hullmark.errors import Refusal
@@ -14,7 +15,18 @@ from hullmark.errors import Refusal
 # How orjson, C++ code, the system and its loader say that an allocation failed.
 _NO_MEMORY = re.compile("not enough memory|bad_alloc|cannot allocate memory|failed to map", re.I)
 _LOADERS = ("importlib._bootstrap", "numba")
-_TICK_SECONDS = 0.02
+_TICK_SECONDS = 0.01
+MAKE_WAY = signal.SIGUSR1
+
+
+@dataclass
+class Budget:
+    """Seconds of processor time."""
+
+    most: float
+    share: float
+    """The bound from the moment that the process is sent `MAKE_WAY`."""
+    used: float = 0.0
 
 
 class Overrun(BaseException):
@@ -38,23 +50,30 @@ def memory_cap(most: int) -> Iterator[None]:
 
 
 @contextmanager
-def processor_time(seconds: float | None) -> Iterator[None]:
-    """Raise `Overrun` in the block once it has computed for this long. Main thread only.
+def processor_time(budget: Budget | None) -> Iterator[None]:
+    """Raise `Overrun` in the block once it has used up its budget. Main thread only.
 
     Loading code does not count: it is not the job's cost, and to break it off would leave the
     process unfit for the next job.
     """
-    if seconds is None:
+    if budget is None:
         yield
         return
-    left, last = seconds, time.process_time()
+    bound, last, overran = budget.most, time.process_time(), False
 
     def tick(_: int, frame: FrameType | None) -> None:
-        nonlocal left, last
+        nonlocal last, overran
         gap, last = time.process_time() - last, time.process_time()
-        if not _is_loading(frame) and (left := left - gap) < 0:
-            raise Overrun
+        if not _is_loading(frame):
+            budget.used += gap
+            if overran := budget.used > bound:
+                raise Overrun
 
+    def make_way(*_: object) -> None:
+        nonlocal bound
+        bound = min(bound, budget.share)
+
+    signal.signal(MAKE_WAY, make_way)
     signal.signal(signal.SIGPROF, tick)
     signal.setitimer(signal.ITIMER_PROF, _TICK_SECONDS, _TICK_SECONDS)
     try:
@@ -62,7 +81,7 @@ def processor_time(seconds: float | None) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, signal.SIG_IGN)
-        if left < 0:  # Compiled code may have swallowed the exception, or made another of it.
+        if overran:  # Compiled code may have swallowed the exception, or made another of it.
             raise Overrun
 
 

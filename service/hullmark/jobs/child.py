@@ -21,6 +21,7 @@ from typing import Any, TypeVar
 
 from hullmark import logs
 from hullmark.errors import Refusal
+from hullmark.jobs.budgets import MAKE_WAY
 
 T = TypeVar("T")
 log = logging.getLogger("hullmark.jobs.child")
@@ -85,17 +86,27 @@ class Child:
             process.wait()
             self._connection.close()
 
+    def ask_to_make_way(self) -> None:
+        """From a `watch`: hold the call to its budget's share."""
+        if self._process is not None:
+            self._process.send_signal(MAKE_WAY)
+
     def call(
-        self, function: Callable[..., T], *arguments: Any, watch: Callable[[float], None]
+        self,
+        function: Callable[..., T],
+        *arguments: Any,
+        watch: Callable[[float], None],
+        every: float = WATCH_SECONDS,
     ) -> T:
         """Run a module-level function there. A `Refusal` that it raises is raised here.
 
-        Meanwhile `watch` gets the progress reported so far every `WATCH_SECONDS`. If it raises,
-        the process is killed.
+        Meanwhile `watch` gets the progress reported so far, at intervals of `every` seconds. If it
+        raises, the process is killed.
         """
         self.start()
         try:
-            kind, value, peak_bytes = self._exchange((function, arguments, logs.current()), watch)
+            call = function, arguments, logs.current()
+            kind, value, peak_bytes = self._exchange(call, watch, every)
         except BaseException:
             self.stop()
             raise
@@ -106,8 +117,8 @@ class Child:
         result: T = value
         return result
 
-    def _exchange(self, call: object, watch: Callable[[float], None]) -> Any:
-        progress, due = 0.0, time.monotonic() + WATCH_SECONDS
+    def _exchange(self, call: object, watch: Callable[[float], None], every: float) -> Any:
+        progress, due = 0.0, time.monotonic() + every
         with self._noticing_death():
             self._connection.send(call)
         while True:
@@ -116,7 +127,7 @@ class Child:
                 message = self._connection.recv() if spoke else None
             if message is None:
                 watch(progress)
-                due = time.monotonic() + WATCH_SECONDS
+                due = time.monotonic() + every
             elif message[0] == "progress":
                 progress = message[1]
             else:
@@ -174,6 +185,7 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
     # A terminal and systemd signal the whole group. When to stop is the parent's decision.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    signal.signal(MAKE_WAY, signal.SIG_IGN)
     follow_parent(int(parent_pid), signal.SIGKILL)
     logs.configure(level)
     with suppress(OSError):  # If memory runs out, let the kernel pick this process.

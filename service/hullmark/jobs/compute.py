@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from hullmark import __version__
 from hullmark.errors import Fault, Refusal
-from hullmark.jobs.budgets import Overrun, memory_cap, processor_time
+from hullmark.jobs.budgets import Budget, Overrun, memory_cap, processor_time
 from hullmark.jobs.child import report_progress
 from hullmark.limits import Limits
 from hullmark.store import datasets, results
@@ -25,20 +25,20 @@ def whole(
     packed: datasets.PackedDataset | None,
     parts: Sequence[bytes],
     limits: Limits,
-    seconds: float | None,
-) -> results.PackedResult | None:
-    """None if it needs more than `seconds` of processor time."""
+    budget: Budget | None,
+) -> tuple[results.PackedResult | None, float]:
+    """The result, or None if it overran, and how much of its budget it used."""
     from hullmark.analyses import engine
 
     try:
-        with memory_cap(limits.max_solver_bytes), processor_time(seconds):
+        with memory_cap(limits.max_solver_bytes), processor_time(budget):
             dataset = datasets.unpack(packed) if packed else None
             computed = engine.execute(_options(analysis), dataset, report_progress, parts, limits)
     except Overrun:
-        return None
+        return None, budget.used if budget else 0.0
     result = results.pack(computed, dataset)
     head = results.with_import_warnings(result.head, packed.warnings if packed else [])
-    return replace(result, head=head)
+    return replace(result, head=head), budget.used if budget else 0.0
 
 
 def part(

@@ -3,8 +3,8 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from functools import partial
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from hullmark import logs
 from hullmark.errors import Refusal
 from hullmark.jobs import compute
+from hullmark.jobs.allowances import Allowances
 from hullmark.jobs.child import WATCH_SECONDS, Child, ChildDied, ChildFailed
 from hullmark.jobs.queue import QUICK, Queue
 from hullmark.limits import Limits
@@ -31,9 +32,8 @@ _MAX_STARTS = 5
 _RETRY_SECONDS = 1.0
 # A longer gap between two looks at the solver means that this process stood still.
 _LONGEST_COUNTED_GAP = 5 * WATCH_SECONDS
-# The processor time that a task gets in the quick lane. For a while after an overrun, the same
-# method gets less in that workspace, or a backlog of such jobs would take the whole of it each.
-_QUICK_BUDGET, _BUDGET_AFTER_OVERRUN, _OVERRUN_REMEMBERED = 1.0, 0.05, 60.0
+# How often a task in the quick lane, once past its share, looks whether another workspace waits.
+_GLANCE_SECONDS = 0.04
 # Compiled code cannot be interrupted, so after this long on the clock the solver is killed.
 _QUICK_DEADLINE = 10.0
 
@@ -78,7 +78,7 @@ class Runner:
     limits: Limits
     trying: Task | None = None
     """The task that has a try counted against it just now."""
-    _overran_at: dict[tuple[str, str], float] = field(default_factory=dict)
+    allowances: Allowances = field(default_factory=Allowances)
 
     def run(self, task: Task) -> None:
         """Returns only when the task needs no more work, for that takes it off the queue."""
@@ -104,7 +104,7 @@ class Runner:
             try:
                 return self._try(job, task)
             except _Overran:
-                return self._move(job, task)
+                return self._move(task)
             except ChildDied as death:
                 log.warning("The solver process died: %s", death)
                 if (crashes := crashes + 1) == MAX_CRASHES:
@@ -125,35 +125,55 @@ class Runner:
 
         def watch(progress: float) -> None:
             self._report(task, progress, clock.lap())
-            if self.lane == QUICK and clock.seconds > _QUICK_DEADLINE:
-                raise _Overran
 
-        call = partial(self.solver.call, watch=watch)
         if task.part == WHOLE:
-            result = call(
-                compute.whole, job.analysis, dataset, parts, self.limits, self._budget(job)
-            )
+            given = job.analysis, dataset, parts, self.limits
+            if self.lane == QUICK:
+                result = self._compute_quickly(job, task, given)
+            else:
+                result, _ = self.solver.call(compute.whole, *given, None, watch=watch)
             if result is None:
                 raise _Overran
             stored = self._store(task, lambda connection: self._succeed(connection, job, result))
         else:
-            output = call(compute.part, job.analysis, dataset, task.part, self.limits)
+            given_part = job.analysis, dataset, task.part, self.limits
+            output = self.solver.call(compute.part, *given_part, watch=watch)
             seconds = clock.lap()
             stored = self._store(task, lambda c: self._finish_part(c, job, task, output, seconds))
         if not stored:
             raise _Unwanted
         log.info("Job succeeded" if task.part == WHOLE else "Part finished")
 
-    def _budget(self, job: Job) -> float | None:
-        if self.lane != QUICK:
-            return None
-        since = time.monotonic() - _OVERRUN_REMEMBERED
-        self._overran_at = {kind: at for kind, at in self._overran_at.items() if at > since}
-        overran = (job.workspace, job.method) in self._overran_at
-        return _BUDGET_AFTER_OVERRUN if overran else _QUICK_BUDGET
+    def _compute_quickly(
+        self, job: Job, task: Task, given: tuple[Any, ...]
+    ) -> results.PackedResult | None:
+        """None if it overran. Past its workspace's allowance, it goes on only while none waits."""
+        budget, clock, reported = self.allowances.budget(job.workspace), _Stopwatch(), 0.0
 
-    def _move(self, job: Job, task: Task) -> None:
-        self._overran_at.setdefault((job.workspace, job.method), time.monotonic())
+        def watch(progress: float) -> None:
+            nonlocal reported
+            if clock.lap() > budget.share and self._others_wait(job):
+                self.solver.ask_to_make_way()
+            if clock.seconds > reported + WATCH_SECONDS:
+                self._report(task, progress, reported := clock.seconds)
+            if clock.seconds > _QUICK_DEADLINE:
+                raise _Overran
+
+        result, used = None, None
+        try:
+            result, used = self.solver.call(
+                compute.whole, *given, budget, watch=watch, every=_GLANCE_SECONDS
+            )
+        finally:
+            self.allowances.charge(job.workspace, clock.lap() if used is None else used)
+        return result
+
+    def _others_wait(self, job: Job) -> bool:
+        with suppress(StorageUnavailable), self.database.read() as connection:
+            return jobs.others_wait(connection, job.workspace, self.lane)
+        return False
+
+    def _move(self, task: Task) -> None:
         patiently(self._write, lambda connection: self.queue.move_to_long_lane(connection, task))
         log.info("Task moved to the long lane")
 

@@ -104,6 +104,12 @@ def count_queued(connection: sa.Connection, workspace: str) -> int:
     return connection.scalar(_QUEUED, {"workspace": workspace}) or 0
 
 
+def others_wait(connection: sa.Connection, workspace: str, lane: str) -> bool:
+    """Whether another workspace has a job queued in this lane."""
+    waiting = jobs.c.status == "queued", jobs.c.lane == lane, jobs.c.workspace != workspace
+    return connection.scalar(sa.select(jobs.c.id).where(*waiting).limit(1)) is not None
+
+
 def newest(
     connection: sa.Connection,
     /,
