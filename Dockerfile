@@ -7,6 +7,8 @@ COPY alembic alembic
 COPY service service
 RUN python -m venv /opt/hullmark
 RUN /opt/hullmark/bin/pip install --no-cache-dir -c requirements.lock .
+# OR-Tools asks for pandas, but only for modules that the service never imports.
+RUN /opt/hullmark/bin/pip uninstall --yes pandas pip
 
 FROM $BASE
 RUN useradd --uid 10001 --no-create-home hullmark && install -d -o hullmark /data /var/cache/hullmark
