@@ -42,7 +42,7 @@ def add_benchmarks(
     ok, rows = projection.mix.ok, sample.rows[projection.units]
     warn_unverified(run, rows, ~ok, "target")
     if "peers" in tables:
-        _add_peers(run, rows[ok], sample, projection.mix.take(ok))
+        add_peers(run, rows[ok], sample, projection.mix.take(ok))
     if "targets" in tables:
         names = names or sample.names
         add_by_variable(
@@ -56,7 +56,7 @@ def add_benchmarks(
         )
 
 
-def _add_peers(run: Run, rows: Ints, sample: Sample, mix: Answers) -> None:
+def add_peers(run: Run, rows: Ints, sample: Sample, mix: Answers, **further: str) -> None:
     """`mix` has an entry for each of the dataset `rows`, and its peers index the sample."""
     unit, slot = np.nonzero(mix.intensity > 0)
     intensity, peers = mix.intensity[unit, slot], sample.rows[mix.peers[unit, slot]]
@@ -67,4 +67,5 @@ def _add_peers(run: Run, rows: Ints, sample: Sample, mix: Answers) -> None:
         peer=[sample.dataset.ids[row] for row in peers[order]],
         peer_period=[sample.dataset.periods[row] for row in peers[order]],
         intensity=intensity[order],
+        **further,
     )

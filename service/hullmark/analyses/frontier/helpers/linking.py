@@ -1,0 +1,113 @@
+"""What `network_sbm` and `dynamic_sbm` share: options, limits, warnings and words."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers.sizing import refuse_if_endless
+from hullmark.analyses.numbers import fixed
+from hullmark.analyses.options import DataOptions
+from hullmark.analyses.results import ScoreRow, UnitRow
+from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample
+from hullmark.analyses.view import Record
+from hullmark.analyses.words import named
+from hullmark.arrays import Bools, Ints
+from hullmark.errors import Fault, Refusal
+from hullmark.limits import Limits
+from hullmark.numerics.linked import SAME_SPLIT, Split
+from hullmark.numerics.ranking import TIE
+from hullmark.numerics.technology import Returns
+
+MOST_ROWS = 400
+
+
+class LinkedOptions(DataOptions):
+    returns_to_scale: Returns = "vrs"
+    orientation: Literal["none", "input", "output"] = Field(
+        "none", description="Count the slacks of both sides, or of one."
+    )
+
+
+class LinkedScore(ScoreRow):
+    split_unique: bool | None = Field(description="Whether its parts' scores can be only these.")
+
+
+class PartScore(UnitRow):
+    score: float | None
+    lowest: float | None = Field(description="As low as the overall score allows.")
+    highest: float | None
+
+
+def positive_faults(sample: Sample, names: Sequence[str]) -> Iterator[Fault]:
+    trouble = (
+        "is not positive, and this model measures each slack against the unit's own value. Add the "
+        "variable to a like one, or leave out the variable or the unit."
+    )
+    return sample.cell_faults(sample.columns(names) <= 0, names, trouble)
+
+
+def enforce_size(
+    options: LinkedOptions, units: Sequence[int], parts: int, rows: int, limits: Limits
+) -> None:
+    """`units` are the sizes of the frontiers, and `rows` counts the variables and the links."""
+    rows += parts
+    if rows > MOST_ROWS:
+        message = (
+            f"Each unit's program would have {rows:,} rows, over the limit of {MOST_ROWS}. Use "
+            "fewer variables, divisions or periods."
+        )
+        raise Refusal([Fault("/analysis", message)], "limit_exceeded")
+    work = sum(count * rows**2 * (rows + parts * count / 50) for count in units)
+    refuse_if_endless(work * (2e-8 if options.solver == "auto" else 4e-7), limits)
+
+
+def warn(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
+    """Says where the answer is not unique. Returns `split_unique`."""
+    play = (found.highest - found.lowest).max(axis=1)
+    several: Bools = play > SAME_SPLIT
+    production.warn_unverified(run, rows, np.isnan(play) & ~np.isnan(found.score), "split")
+    if several.any():
+        message = (
+            f"These units' score splits among the {parts} in more than one way, so their targets "
+            "are one choice of several. 'lowest' and 'highest' give the range."
+        )
+        run.warn("split_not_unique", message, rows[several])
+    if (alike := ~found.only_mix & (play <= SAME_SPLIT)).any():
+        message = "Other peers and targets may give these units the very same scores."
+        run.warn("targets_not_unique", message, rows[alike])
+    return [None if np.isnan(one) else bool(one <= SAME_SPLIT) for one in play]
+
+
+def weakest(parts: Sequence[Record], key: str) -> Iterator[str]:
+    """A unit's sentences, from its rows of `PartScore`."""
+    known = [part for part in parts if part["score"] is not None]
+    if not known:
+        return
+    worst = min(known, key=lambda part: part["score"])
+    if worst["score"] >= 1 - TIE:
+        yield f"It is efficient in every {key}."
+    elif max(part["score"] for part in known) - worst["score"] <= TIE:
+        yield f"It scores {fixed(worst['score'])} in every {key}."
+    else:
+        yield f"Its weakest {key} is {named(worst[key])}, at {fixed(worst['score'])}."
+    if worst["highest"] - worst["lowest"] > SAME_SPLIT:
+        yield (
+            f"The split is not unique: {named(worst[key])} could score from "
+            f"{fixed(worst['lowest'])} to {fixed(worst['highest'])}."
+        )
+
+
+def weakest_on_average(parts: Iterator[Record], key: str) -> Iterator[str]:
+    totals: dict[str, tuple[float, int]] = {}
+    for part in parts:
+        if part["score"] is not None:
+            total, count = totals.get(part[key], (0.0, 0))
+            totals[part[key]] = total + part["score"], count + 1
+    means = {name: total / count for name, (total, count) in totals.items()}
+    if means and max(means.values()) - min(means.values()) > TIE:
+        name = min(means, key=means.__getitem__)
+        yield f"The weakest {key} is {named(name)}, with a mean score of {fixed(means[name])}."
