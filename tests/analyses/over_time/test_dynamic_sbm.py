@@ -33,7 +33,9 @@ def test_it_matches_the_reference_results(name):
             returns_to_scale=returns,
             orientation=ORIENTATIONS[orientation],
         )
-        np.testing.assert_allclose(column(result, "score"), numbers(expected, model), atol=1e-6)
+        wanted = dict(zip((row["id"] for row in expected), numbers(expected, model), strict=True))
+        scores = [wanted[unit["id"]] for unit in dataset["units"]]
+        np.testing.assert_allclose(column(result, "score"), scores, atol=1e-6)
         assert not warning(result, "unverified")
         found = {(row["unit"], row["period"]): row for row in rows_of(result, "periods")}
         ranges = reference_file("decisions", f"expected/{name}__dynamic_sbm_periods")
@@ -50,9 +52,8 @@ def panel():
 
 def test_a_tied_split_favours_the_latest_period_and_an_incomplete_unit_is_left_out():
     result = analyse(panel(), "dynamic_sbm", carry_overs={"x1": "free"}, orientation="input")
-    scores = [(row["unit"], row["period"], row["status"], row["rank"]) for row in rows_of(result)]
-    assert scores[2:] == [("C", None, "ok", 3), ("D", None, "excluded", None)]
-    assert column(result, "score")[:3] == pytest.approx([1, 1, 0.75])
+    assert result.tables["scores"]["score"] == pytest.approx([1, 1, 0.75, 1, 1, 0.75, None])
+    assert result.tables["scores"]["rank"] == [1, 1, 3, 1, 1, 3, None]
     own = [row for row in rows_of(result, "periods") if row["unit"] == "C"]
     found = [[row[name] for name in ("score", "lowest", "highest")] for row in own]
     np.testing.assert_allclose(found, [[0.5, 0.5, 1], [1, 0.5, 1]])

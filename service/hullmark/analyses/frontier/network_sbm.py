@@ -15,14 +15,17 @@ from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable, name_faults, select
 from hullmark.analyses.schema import Name, Strict, suggestion
 from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import named
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
 from hullmark.numerics import linked
+from hullmark.numerics.ranking import TIE
 
 
 class Division(Strict):
@@ -213,7 +216,15 @@ def _headline(view: View) -> Iterator[str]:
 
 
 def _sentences(view: View, unit: Record) -> Iterator[str]:
-    return linking.weakest(view.by_unit("divisions")[unit["unit"]], "division")
+    known = [row for row in view.by_unit("divisions")[unit["unit"]] if row["score"] is not None]
+    if not known:
+        return
+    worst = min(known, key=lambda row: row["score"])
+    if max(row["score"] for row in known) - worst["score"] <= TIE:
+        yield f"It scores {fixed(worst['score'])} in every division."
+    else:
+        yield f"Its weakest division is {named(worst['division'])}, at {fixed(worst['score'])}."
+    yield from linking.play(worst, "division")
 
 
 def _by_division(view: View) -> Iterator[Chart]:

@@ -11,20 +11,28 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import table
-from hullmark.analyses.frontier.helpers import linking, production
+from hullmark.analyses.frontier.helpers import explaining, linking, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
+from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow, as_rows
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, name_faults, select, with_variables
+from hullmark.analyses.sample import (
+    Sample,
+    add_by_variable,
+    exclude,
+    name_faults,
+    select,
+    with_variables,
+)
 from hullmark.analyses.schema import Name
 from hullmark.analyses.view import Record, View
+from hullmark.analyses.words import named
 from hullmark.errors import Fault, Refusal, pointer, refuse
 from hullmark.limits import Limits
-from hullmark.numerics.linked import Link, Linked, Part, Split
-from hullmark.numerics.ranking import ranks
+from hullmark.numerics.linked import Link, Linked, Part
 
 Kind = Literal["good", "bad", "free", "fixed"]
 
@@ -45,7 +53,9 @@ class DynamicOptions(LinkedOptions):
 
 
 class DynamicScore(LinkedScore):
-    """A unit's efficiency over all periods together, given what it carries from one to the next."""
+    """A unit's efficiency over all periods together. It stands in the row of each period."""
+
+    period_score: float | None = Field(description="This period's part of it.")
 
 
 class PeriodScore(PartScore):
@@ -86,30 +96,41 @@ def _carry_over_faults(options: DynamicOptions, dataset: Dataset) -> Iterator[Fa
             yield Fault(at, f"'{name}' is already an input or output. Keep it in one place.")
 
 
-def _balanced(options: DynamicOptions, dataset: Dataset) -> Sample:
+def _balanced(options: DynamicOptions, dataset: Dataset, run: Run | None = None) -> Sample:
     """The rows of the units that can be scored in every period."""
-    whole = select(options, dataset, also=options.carried())
+    whole = select(options, dataset, run, also=options.carried())
     counts = Counter(dataset.ids[row] for row in whole.rows)
     complete = [counts[dataset.ids[row]] == len(dataset.period_order) for row in whole.rows]
     if not any(complete):
         message = "No unit has figures for every period. Supply them, or leave out a period."
         raise Refusal([Fault("/dataset/units", message)])
+    if run is not None:
+        exclude(run, whole.rows[~np.array(complete)], "incomplete_units", "lack some period")
     return whole.take(np.flatnonzero(complete))
 
 
 def run(options: DynamicOptions, dataset: Dataset, run: Run) -> ScoreSummary:
-    panel, carried = _balanced(options, dataset), options.carried()
+    panel, carried = _balanced(options, dataset, run), options.carried()
     periods = panel.by_period()
     production.warn_about_period_order(run)
     production.warn_about_unused_roles(run, panel.names + carried, options)
     for sample in periods:
         production.warn_about_data(run, sample, options.returns_to_scale, options, carried)
     found = _model(options, periods).measure(range(len(periods))[::-1], run.solver)
-    _add_scores(found, periods[-1], run)
+    status = production.statuses(run, periods[-1].rows, found.status)
+    unique = linking.warn(run, periods[-1].rows, found, "periods")
     ok, names = ~np.isnan(found.score), panel.names + carried
     for t, (sample, mix) in enumerate(zip(periods, found.mixes, strict=True)):
-        lowest, highest = found.lowest[:, t], found.highest[:, t]
-        run.add("periods", sample.rows, score=found.parts[:, t], lowest=lowest, highest=highest)
+        part, lowest, highest = (of[:, t] for of in (found.parts, found.lowest, found.highest))
+        run.add(
+            "scores",
+            sample.rows,
+            score=found.score,
+            status=status,
+            split_unique=unique,
+            period_score=part,
+        )
+        run.add("periods", sample.rows, score=part, lowest=lowest, highest=highest)
         add_peers(run, sample.rows[ok], sample, mix.take(ok))
         values = sample.columns(names)
         target = mix.combine(values)[ok]
@@ -135,44 +156,33 @@ def _model(options: DynamicOptions, periods: list[Sample]) -> Linked:
     return Linked(parts, links, options.returns_to_scale, options.orientation)
 
 
-def _add_scores(found: Split, last: Sample, run: Run) -> None:
-    """A row for each unit, with no period, in the order of the dataset."""
-    ids = run.dataset.ids
-    place = {ids[row]: index for index, row in enumerate(last.rows)}
-    if left_out := [row for row, unit in enumerate(ids) if unit not in place]:
-        message = "These units lack figures for some period, so they are left out of all."
-        run.warn("incomplete_units", message, left_out)
-    units = list(dict.fromkeys(ids))
-    order = [place.get(unit, -1) for unit in units]
-    status = [*production.statuses(run, last.rows, found.status), "excluded"]
-    unique = [*linking.warn(run, last.rows, found, "periods"), None]
-    score = np.append(found.score, np.nan)[order]
-    run.add(
-        "scores",
-        unit=units,
-        score=score,
-        rank=ranks(score),
-        status=[status[index] for index in order],
-        split_unique=[unique[index] for index in order],
-    )
-
-
-def _every_row(view: View, name: str) -> Iterator[Record]:
+def _every_period(view: View) -> Iterator[Record]:
     """`View.rows` would keep only the rows of one period."""
-    return (row for block in view.blocks(name) for row in as_rows(block))
+    return (row for block in view.blocks("periods") for row in as_rows(block))
 
 
 def _headline(view: View) -> Iterator[str]:
-    return linking.weakest_on_average(_every_row(view, "periods"), "period")
+    yield "A unit's score and rank cover all periods together."
+    yield from linking.weakest_on_average(_every_period(view), "period")
 
 
 def _sentences(view: View, unit: Record) -> Iterator[str]:
-    return linking.weakest(view.by_unit("periods")[unit["unit"]], "period")
+    for own in view.by_unit("periods")[unit["unit"]]:
+        if own["score"] is not None:
+            when, score = named(own["period"]), fixed(own["score"])
+            yield f"It scores {fixed(unit['score'])} over all periods, and {score} in {when}."
+            yield from linking.play(own, "period")
 
 
 def _by_period(view: View) -> Iterator[Chart]:
+    rows: dict[str, list[Record]] = {unit["unit"]: [] for unit in view.charted}
+    for row in _every_period(view):
+        if row["unit"] in rows:
+            rows[row["unit"]].append(row)
+    for own in rows.values():
+        own.sort(key=lambda row: view.periods.index(row["period"]))
     caption = "The score of each unit in each period."
-    yield stock.score_heat(view, "When it is lost", caption, view.by_unit("periods"), "period")
+    yield stock.score_heat(view, "When it is lost", caption, rows, "period")
 
 
 _BANKS = {
@@ -214,8 +224,10 @@ METHOD = Method(
     meaning=Meaning(
         headline=[stock.first_and_last, _headline],
         sentences=[_sentences],
-        panels=[],
-        charts=[_by_period],
+        panels=[explaining.changes, explaining.peers],
+        charts=[_by_period, explaining.gains],
+        labels={"period_score": "In this period"},
+        hidden=["periods", "peers", "targets"],
         unit_columns=["peer"],
     ),
 )

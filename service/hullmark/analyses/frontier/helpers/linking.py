@@ -67,37 +67,27 @@ def enforce_size(
 
 def warn(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
     """Says where the answer is not unique. Returns `split_unique`."""
-    play = (found.highest - found.lowest).max(axis=1)
-    several: Bools = play > SAME_SPLIT
-    production.warn_unverified(run, rows, np.isnan(play) & ~np.isnan(found.score), "split")
+    width = (found.highest - found.lowest).max(axis=1)
+    several: Bools = width > SAME_SPLIT
+    production.warn_unverified(run, rows, np.isnan(width) & ~np.isnan(found.score), "split")
     if several.any():
         message = (
             f"These units' score splits among the {parts} in more than one way, so their targets "
             "are one choice of several. 'lowest' and 'highest' give the range."
         )
         run.warn("split_not_unique", message, rows[several])
-    if (alike := ~found.only_mix & (play <= SAME_SPLIT)).any():
+    if (alike := ~found.only_mix & (width <= SAME_SPLIT)).any():
         message = "Other peers and targets may give these units the very same scores."
         run.warn("targets_not_unique", message, rows[alike])
-    return [None if np.isnan(one) else bool(one <= SAME_SPLIT) for one in play]
+    return [None if np.isnan(one) else bool(one <= SAME_SPLIT) for one in width]
 
 
-def weakest(parts: Sequence[Record], key: str) -> Iterator[str]:
-    """A unit's sentences, from its rows of `PartScore`."""
-    known = [part for part in parts if part["score"] is not None]
-    if not known:
-        return
-    worst = min(known, key=lambda part: part["score"])
-    if worst["score"] >= 1 - TIE:
-        yield f"It is efficient in every {key}."
-    elif max(part["score"] for part in known) - worst["score"] <= TIE:
-        yield f"It scores {fixed(worst['score'])} in every {key}."
-    else:
-        yield f"Its weakest {key} is {named(worst[key])}, at {fixed(worst['score'])}."
-    if worst["highest"] - worst["lowest"] > SAME_SPLIT:
+def play(part: Record, key: str) -> Iterator[str]:
+    """A sentence about a row of `PartScore` whose score is one of many."""
+    if part["highest"] - part["lowest"] > SAME_SPLIT:
         yield (
-            f"The split is not unique: {named(worst[key])} could score from "
-            f"{fixed(worst['lowest'])} to {fixed(worst['highest'])}."
+            f"The split is not unique: {named(part[key])} could score from "
+            f"{fixed(part['lowest'])} to {fixed(part['highest'])}."
         )
 
 
