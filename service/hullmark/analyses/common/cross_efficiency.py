@@ -9,6 +9,7 @@ from pydantic import Field
 
 from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart, Heat
+from hullmark.analyses.common.helpers import gaming
 from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
@@ -27,10 +28,11 @@ from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
 from hullmark.numerics.cross import Goal, Ratings, rater_weights
+from hullmark.numerics.game import Game, play
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE, ranks
 from hullmark.numerics.weights import shares
-from hullmark.solver.programs import INFEASIBLE, OK
+from hullmark.solver.programs import INFEASIBLE, OK, UNVERIFIED
 
 _OTHER_RATERS = (
     "They are not rated by the same raters. That comes of leaving out self-ratings, or of zero "
@@ -44,7 +46,7 @@ class CrossOptions(DataOptions):
     method: Literal["cross_efficiency"]
     returns_to_scale: Literal["crs"] = "crs"
     orientation: Literal["input"] = "input"
-    secondary_goal: Goal = Field(
+    secondary_goal: Literal[Goal, "game"] = Field(
         "balanced", description="How a rater picks among its best weights."
     )
     aggregation: Literal["mean", "entropy"] = "mean"
@@ -63,6 +65,8 @@ class CrossScore(ScoreRow):
     )
     previous_rank: int | None = Field(description="Its rank in the period before.")
     rank_change: int | None = Field(description="Places gained since then.")
+    lower: float | None = Field(description="If the game does not settle: the least it may give.")
+    upper: float | None
 
 
 class CrossRating(Row):
@@ -93,7 +97,10 @@ def prepare(options: CrossOptions, dataset: Dataset, limits: Limits) -> CrossOpt
     if options.aggregation == "mean" and options.entropy_axis != "rated":
         message = 'The mean has no entropy axis. Remove it, or set "aggregation": "entropy".'
         raise Refusal([Fault("/analysis/entropy_axis", message)])
-    sizes = [len(sample) for sample in select(options, dataset).frontiers(options)]
+    whole = select(options, dataset)
+    if options.secondary_goal == "game":
+        gaming.check(options, whole, limits)
+    sizes = [len(sample) for sample in whole.frontiers(options)]
     cells, at = sum(size**2 for size in sizes), "/analysis/matrix"
     limits.enforce(
         "max_cross_efficiency_units", max(sizes), "units to cross-rate", "/dataset/units"
@@ -107,12 +114,15 @@ def prepare(options: CrossOptions, dataset: Dataset, limits: Limits) -> CrossOpt
 
 
 def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
-    score, own, maverick = np.full((3, len(dataset)), np.nan)
+    score, own, maverick, lower, upper = np.full((5, len(dataset)), np.nan)
     status, raters = np.full(len(dataset), OK), 0
     samples = production.frontier_samples(options, run, "crs")
     for sample in samples:
         result = production.score_sample(sample, "crs", "input", run)
         ratings = _ratings(options, result, sample, run)
+        if isinstance(ratings, Game) and np.isnan(ratings.rounds).any():
+            status[sample.rows] = UNVERIFIED  # Every score rests on every rating.
+            continue
         say = _say(options, ratings, sample, run)
         _add_ratings(options, ratings, say, sample, run)
         by_others = ratings.average(np.ones_like(say), include_self=False)
@@ -121,6 +131,8 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
         maverick[rows] = result.score / np.where(by_others > 0, by_others, np.nan) - 1
         ranking_checks.warn_of_inversions(run, sample, score[rows], _OTHER_RATERS)
         status[rows] = np.maximum(result.answers.status, np.isnan(score[rows]) * INFEASIBLE)
+        if isinstance(ratings, Game) and gaming.warn_if_unsettled(run, sample, ratings):
+            lower[rows], upper[rows] = ratings.bracket
     score[status != OK] = np.nan
     rows = np.concatenate([sample.rows for sample in samples])
     rank = ranks(score, dataset.period_index)
@@ -136,12 +148,17 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
         maverick=maverick[rows],
         previous_rank=before[rows],
         rank_change=(before - rank)[rows],
+        lower=lower[rows],
+        upper=upper[rows],
     )
     return CrossSummary(**run.overview(), raters=raters)
 
 
 def _ratings(options: CrossOptions, result: Radial, sample: Sample, run: Run) -> Ratings:
     barren = ~sample.y.any(axis=1)
+    if options.secondary_goal == "game":
+        production.warn_of_no_output(run, sample.rows[barren])
+        return play(result, run.solver)
     if barren.any():
         message = "These units produce nothing, so they score 0 and have no weights to rate with."
         run.warn("no_output", message, sample.rows[barren])
@@ -208,6 +225,12 @@ def _previous(dataset: Dataset, rank: Floats) -> Floats:
     return np.array([known.get((unit, period - 1), np.nan) for unit, period in keys])
 
 
+def _programs(options: CrossOptions, dataset: Dataset) -> int:
+    if options.secondary_goal != "game":
+        return 2 * len(dataset)
+    return gaming.programs([len(part) for part in select(options, dataset).frontiers(options)])
+
+
 def _sentences(_: View, unit: Record) -> Iterator[str]:
     if unit["self_score"] is not None:
         yield (
@@ -248,6 +271,7 @@ METHOD = Method(
     },
     prepare=prepare,
     run=run,
+    programs=_programs,
     excused={
         "improving": "A unit that improves changes the weights that the raters choose, and the "
         "new weights may suit it less."

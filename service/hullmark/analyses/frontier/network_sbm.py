@@ -94,7 +94,7 @@ def prepare(options: NetworkOptions, dataset: Dataset, limits: Limits) -> Networ
     sides = {side: _named(options, side) for side in ("inputs", "outputs")}
     options = options.model_copy(update={**sides, "divisions": divisions})
     sample = select(options, dataset, also=options.flows)
-    refuse(linking.positive_faults(sample, sample.names + options.flows))
+    refuse(production.positive_faults(sample, sample.names + options.flows))
     sizes = [len(part) for part in sample.frontiers(options)]
     rows = len(sample.names) + 2 * len(options.links)
     linking.enforce_size(options, sizes, len(divisions), rows, limits)

@@ -25,7 +25,6 @@ from hullmark.analyses.sample import (
     exclude,
     name_faults,
     select,
-    with_variables,
 )
 from hullmark.analyses.schema import Name
 from hullmark.analyses.view import Record, View
@@ -73,15 +72,9 @@ class PeriodTarget(UnitRow):
 def prepare(options: DynamicOptions, dataset: Dataset, limits: Limits) -> DynamicOptions:
     production.require_periods(dataset, "dynamic_sbm")
     refuse(_carry_over_faults(options, dataset))
-    for side, role in (("inputs", "input"), ("outputs", "output")):
-        if getattr(options, side) is None:
-            own = [v.name for v in dataset.variables if v.role == role]
-            options = options.model_copy(
-                update={side: [n for n in own if n not in options.carry_overs]}
-            )
-    options = with_variables(options, dataset)
+    options = production.with_variables_except(options, dataset, options.carry_overs)
     panel, carried = _balanced(options, dataset), options.carried()
-    refuse(linking.positive_faults(panel, panel.names + carried))
+    refuse(production.positive_faults(panel, panel.names + carried))
     periods = len(dataset.period_order)
     rows = periods * (len(panel.names) + 2 * len(carried))
     linking.enforce_size(options, [len(panel) // periods], periods, rows, limits)

@@ -12,7 +12,6 @@ from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample
 from hullmark.analyses.view import Record
 from hullmark.analyses.words import named
 from hullmark.arrays import Bools, Ints
@@ -40,14 +39,6 @@ class PartScore(UnitRow):
     score: float | None
     lowest: float | None = Field(description="As low as the overall score allows.")
     highest: float | None
-
-
-def positive_faults(sample: Sample, names: Sequence[str]) -> Iterator[Fault]:
-    trouble = (
-        "is not positive, and this model measures each slack against the unit's own value. Add the "
-        "variable to a like one, or leave out the variable or the unit."
-    )
-    return sample.cell_faults(sample.columns(names) <= 0, names, trouble)
 
 
 def enforce_size(

@@ -1,6 +1,6 @@
 """What every frontier method asks of its data: the refusals, the warnings, the failed programs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -48,6 +48,27 @@ def production_faults(
 def negative_faults(sample: Sample, names: Sequence[str], remedy: str = "") -> Iterator[Fault]:
     trouble = f"is negative, which this model cannot score. {remedy or remedies.any_of()}"
     return sample.cell_faults(sample.columns(names) < 0, names, trouble)
+
+
+def positive_faults(sample: Sample, names: Sequence[str]) -> Iterator[Fault]:
+    trouble = (
+        "is not positive, and this model measures each slack against the unit's own value. Add the "
+        "variable to a like one, or leave out the variable or the unit."
+    )
+    return sample.cell_faults(sample.columns(names) <= 0, names, trouble)
+
+
+def with_variables_except(
+    options: DataOptionsT, dataset: Dataset, apart: Collection[str]
+) -> DataOptionsT:
+    """`with_variables`, where those set `apart` are no inputs or outputs by their role alone."""
+    sides = {"inputs": dataset.named("input"), "outputs": dataset.named("output")}
+    chosen = {
+        side: [name for name in names if name not in apart]
+        for side, names in sides.items()
+        if getattr(options, side) is None
+    }
+    return with_variables(options.model_copy(update=chosen), dataset)
 
 
 def no_input_faults(sample: Sample, inputs: Sequence[str], what: str = "input") -> Iterator[Fault]:
