@@ -93,7 +93,7 @@ def prepare(options: IntervalOptions, dataset: Dataset, _: Limits) -> IntervalOp
     trouble = "is not between its lower and its upper bound. Correct one of the three."
     refuse(sample.cell_faults(disordered, sample.names, trouble))
     values = dataset.values.copy()
-    values[np.ix_(sample.rows, [dataset.position[name] for name in sample.names])] = low
+    values[sample.rows[:, None], [dataset.position[name] for name in sample.names]] = low
     least = replace(sample, dataset=replace(dataset, values=values))
     model, remedy = (
         (options.returns_to_scale, options.orientation),

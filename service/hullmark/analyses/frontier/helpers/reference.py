@@ -109,8 +109,9 @@ class Reference(Strict):
         )
         order = np.lexsort((np.array(other.ids), other.period_index))
         sample = replace(whole, dataset=other, rows=order)
-        usable = ~np.isnan(sample.values).any(axis=1) & sample.values.any(axis=1)
-        return sample.take(usable) if options.missing == "exclude" else _not_empty(sample)
+        incomplete = np.isnan(sample.values).any(axis=1) & (options.missing == "exclude")
+        usable = sample.values.any(axis=1) & ~incomplete
+        return sample.take(np.flatnonzero(usable))
 
     def copy_faults(
         self, options: DataOptions, whole: Sample, rules: Callable[[Sample], Iterator[Fault]]
@@ -132,10 +133,6 @@ def stored_references(options: Options, at: str = "/analysis") -> Iterator[tuple
         yield f"{at}/reference/dataset_id", reference
     for index, one in enumerate(getattr(options, "analyses", ())):
         yield from stored_references(one.analysis, f"{at}/analyses/{index}/analysis")
-
-
-def _not_empty(sample: Sample) -> Sample:
-    return sample.take(np.asarray(sample.values.any(axis=1)))
 
 
 def _copy(dataset_id: str, stored: Dataset, names: list[str], levels: Sequence[str]) -> Copied:
