@@ -24,6 +24,8 @@ Outcome = Literal["ok", "exact_fit", "wrong_skewness", "no_inefficiency", "not_c
 _LEAST_NOISE, _LEAST_SPREAD, _MOST_SIGMA = 1e-2, 1e-3, 1e3
 _MOST_LOCATION, _MOST_DECAY = 20.0, 10.0
 _STARTING_GAMMAS = (0.3, 0.8, 0.98)
+# With few rows, a frontier laid through the best of them often fits pure noise well.
+_FEW_ROWS, _LEAST_FOR_SKEWNESS = 200, 8
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Fit:
     location: Floats | None = None
     """μ/σᵤ of each firm."""
     no_noise: bool = False
+    least_p_value: float = 0.0
+    """Where the likelihood ratio cannot be trusted, that of the residuals' skewness."""
 
 
 class _Likelihood:
@@ -213,7 +217,18 @@ def _frontier(likelihood: _Likelihood, best: Maximum, confidence: float) -> Fit:
         upper=np.exp(-reach * exceeded(t, 1 - tail)),
         location=likelihood.factors @ point[likelihood.pieces[2]],
         no_noise=bool(no_noise),
+        least_p_value=_skewness_p_value(likelihood) if no_noise else 0.0,
     )
+
+
+def _skewness_p_value(likelihood: _Likelihood) -> float:
+    if likelihood.model.firms is not None or likelihood.rows > _FEW_ROWS:
+        return 0.0
+    if likelihood.rows < _LEAST_FOR_SKEWNESS:
+        return 1.0
+    from scipy.stats import skewtest  # Slow to import, and few jobs need it.
+
+    return float(skewtest(likelihood.residuals, alternative="less").pvalue)
 
 
 def inefficiency_p_value(found: Fit, betas: int) -> float:
@@ -227,4 +242,5 @@ def inefficiency_p_value(found: Fit, betas: int) -> float:
     at_stake = len(found.estimates) - betas - 1
     if ratio <= 0:
         return 1.0
-    return float(chdtrc(at_stake, ratio) + (chdtrc(at_stake - 1, ratio) if at_stake > 1 else 0)) / 2
+    tails = chdtrc(at_stake, ratio) + (chdtrc(at_stake - 1, ratio) if at_stake > 1 else 0)
+    return max(float(tails) / 2, found.least_p_value)

@@ -268,6 +268,22 @@ def test_both_second_opinions_work_in_a_comparison():
 @pytest.mark.parametrize(("at_stake", "critical"), [(1, 2.706), (2, 5.138), (3, 7.045)])
 def test_the_test_of_no_inefficiency_has_kodde_and_palms_critical_values(at_stake, critical):
     found = SimpleNamespace(
-        log_likelihood=critical / 2, ols_log_likelihood=0, estimates=np.zeros(3 + at_stake)
+        log_likelihood=critical / 2,
+        ols_log_likelihood=0,
+        estimates=np.zeros(3 + at_stake),
+        least_p_value=0,
     )
     assert sfa.inefficiency_p_value(found, betas=2) == pytest.approx(0.05, abs=1e-4)
+
+
+def test_a_frontier_through_the_best_few_points_is_no_evidence_of_inefficiency():
+    fooled = []
+    for seed in range(24):
+        rng = np.random.default_rng(seed)
+        x = rng.uniform(10, 100, (16, 2))
+        noise_alone = x.prod(axis=1) ** 0.4 * rng.lognormal(0, 0.2, 16)
+        summary = analyse(dataset_from_arrays(x, noise_alone), "sfa").summary
+        if 2 * (summary["log_likelihood"] - summary["ols_log_likelihood"]) > 2.706:
+            fooled.append(summary["p_value"])
+    assert len(fooled) >= 5
+    assert sum(p_value <= 0.05 for p_value in fooled) <= 2
