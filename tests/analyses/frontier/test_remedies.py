@@ -30,6 +30,10 @@ ANALYSES = [
     {"method": "influence"},
     {"method": "bootstrap", **FEW},
     {"method": "sensitivity"},
+    {"method": "drivers", "factors": ["group"], "replications": 100, "seed": 1},
+    {"method": "rank_intervals"},
+    {"method": "closest_targets"},
+    {"method": "tiers"},
 ]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import production, remedies
 from hullmark.analyses.frontier.helpers.replications import (
     NO_SERIES,
     PROGRAMS_PER_PART,
@@ -91,7 +91,8 @@ def prepare(options: DriversOptions, dataset: Dataset, limits: Limits) -> Driver
         options.factors += sorted(covariates.categories(dataset).keys() - {"period"})
     refuse(_option_faults(options, options.factors, dataset))
     sample = covariates.select_with(options, dataset, options.factors)
-    refuse(production.production_faults(sample, options.returns_to_scale, options.orientation))
+    returns, remedy = options.returns_to_scale, remedies.for_negatives(sample, options)
+    refuse(production.production_faults(sample, returns, options.orientation, remedy))
     design = covariates.covariates(sample, options.factors, options.base_levels)
     covariates.require_rows(len(sample), len(design.terms) + 1, "Add units, or use fewer factors.")
     covariates.refuse_collinear(design)
