@@ -59,7 +59,8 @@ class Provenance(BaseModel):
     dataset_sha256: str | None
     seed: int | None
     linear_programs: dict[str, int] = Field(
-        description="Programs solved, by `glop`, `bulk` and `exact`."
+        description="Programs solved: by `glop`, on the compiled `bulk` path, in `exact` "
+        "fractions, and as integer programs by `scip`. Only `glop` is always listed."
     )
     max_gap: float = Field(description="The largest duality gap among the accepted answers.")
     solve_seconds: float

@@ -1,9 +1,14 @@
+import json
+
 import numpy as np
 import pytest
-from pydantic import ValidationError
 
 from hullmark.analyses import engine
 from hullmark.analyses.examples import BANKS
+from hullmark.analyses.trust.compare import CompareOptions
+from hullmark.errors import Refusal
+from hullmark.intake.requests import read_model
+from hullmark.limits import Limits
 from tests.rankings import assert_same_ranking, rescaled, shuffled
 from tests.support import (
     analyse,
@@ -106,10 +111,22 @@ def test_every_fault_is_located_inside_the_comparison():
     assert refusal(FOUR, "compare", analyses=[entry("dea")])[0].pointer == "/analysis/analyses"
 
 
-@pytest.mark.parametrize("method", ["fuzzy_ahp", "compare"])
-def test_a_method_that_cannot_be_compared_is_refused(method):
-    with pytest.raises(ValidationError, match="does not match any of the expected tags"):
-        prepared(FOUR, "compare", analyses=[entry("dea"), entry(method)])
+@pytest.mark.parametrize(
+    ("method", "reason"),
+    [
+        ("fuzzy_ahp", "'fuzzy_ahp' gives units no scores or ranks"),
+        ("reallocation", "'reallocation' gives units no scores or ranks"),
+        ("compare", "a comparison cannot hold another"),
+        ("directionl", "Did you mean 'directional'?"),
+    ],
+)
+def test_a_method_that_cannot_be_compared_is_refused_with_the_reason(method, reason):
+    body = json.dumps({"method": "compare", "analyses": [entry("dea"), entry(method)]})
+    with pytest.raises(Refusal) as caught:
+        read_model(body.encode(), CompareOptions, Limits())
+    (fault,) = caught.value.faults
+    assert fault.pointer.startswith("/analyses/1/analysis")
+    assert reason in fault.message
 
 
 def test_the_filled_options_hold_the_drawn_seed_and_survive_storage():

@@ -1,24 +1,25 @@
 """`compare`: several analyses of one dataset, how far they agree, and their consensus."""
 
-from collections.abc import Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from hullmark.analyses.common.helpers.paired_tests import PairedTest, add_tests
-from hullmark.analyses.dataset import Dataset, Key
+from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.method import Method, options_union
 from hullmark.analyses.options import Options
 from hullmark.analyses.registry import SINGLE_METHODS
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, Status, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.analyses.schema import Name, Strict
+from hullmark.analyses.trust.helpers import outside_ranks
 from hullmark.analyses.trust.helpers.consensus import CONSENSUS
+from hullmark.analyses.trust.helpers.outside_ranks import Place, ReferenceRank
 from hullmark.arrays import Floats, Ints
-from hullmark.errors import MAX_FAULTS, Fault, Refusal, pointer, refuse
+from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.agreement import borda, correlate
 from hullmark.numerics.ranking import ranks
@@ -33,8 +34,6 @@ if TYPE_CHECKING:
 else:
     RankingAnalysis = options_union(list(_RANKING.values()))
 
-Place = Annotated[float, Field(ge=1, le=1e9)]
-
 
 class LabelledAnalysis(Strict):
     """Any analysis that ranks units."""
@@ -42,13 +41,18 @@ class LabelledAnalysis(Strict):
     label: Name | None = Field(None, description="Default: the name of its method.")
     analysis: RankingAnalysis
 
-
-class ReferenceRank(Strict):
-    """A unit's outside rank in one period."""
-
-    unit: Key
-    period: Key | None = None
-    rank: Place
+    @field_validator("analysis", mode="before")
+    @classmethod
+    def _ranks_units(cls, given: object) -> object:
+        name = given.get("method") if isinstance(given, dict) else None
+        if name == "compare":
+            raise ValueError("a comparison cannot hold another. List its analyses here instead")
+        if any(name == one.name for one in SINGLE_METHODS if one.name not in _RANKING):
+            raise ValueError(
+                f"'{name}' gives units no scores or ranks, so there is nothing of it to compare. "
+                "Run it as a job of its own"
+            )
+        return given
 
 
 class CompareOptions(Options):
@@ -109,7 +113,7 @@ class CompareSummary(ScoreSummary):
 
 
 def prepare(options: CompareOptions, dataset: Dataset, limits: Limits) -> CompareOptions:
-    faults, code = list(_reference_faults(options, dataset)), "invalid_request"
+    faults, code = list(outside_ranks.faults(options.reference_ranks, dataset)), "invalid_request"
     if len(options.analyses) < 2 and not options.reference_ranks:
         message = "There is nothing to compare with. Add an analysis, or 'reference_ranks'."
         faults.append(Fault("/analysis/analyses", message))
@@ -131,49 +135,11 @@ def prepare(options: CompareOptions, dataset: Dataset, limits: Limits) -> Compar
 
 def _nested(refusal: Refusal, index: int, label: str) -> list[Fault]:
     """An analysis's faults, at their place in the request for the comparison."""
-    return [
-        Fault(
-            f"/analysis/analyses/{index}" * fault.pointer.startswith("/analysis") + fault.pointer,
-            f"{label}: {fault.message}",
-        )
-        for fault in refusal.faults
-    ]
-
-
-def _reference_entries(options: CompareOptions) -> Iterator[tuple[str, str, str | None, float]]:
-    """Each outside rank: its pointer, its unit, its period if it has one, and the rank."""
-    given = options.reference_ranks or []
-    if isinstance(given, dict):
-        for unit, rank in given.items():
-            yield pointer("analysis", "reference_ranks", unit), unit, None, rank
-    else:
-        for index, one in enumerate(given):
-            yield pointer("analysis", "reference_ranks", index), one.unit, one.period, one.rank
-
-
-def _reference_faults(options: CompareOptions, dataset: Dataset) -> Iterator[Fault]:
-    ids, keys = dict.fromkeys(dataset.ids), set(zip(dataset.ids, dataset.periods, strict=True))
-    seen: set[tuple[str, str | None]] = set()
-    unknown = 0
-    for at, unit, period, _ in _reference_entries(options):
-        if unit not in ids:
-            yield Fault(at, f"The dataset has no unit '{unit}'. {suggestion(unit, ids)}")
-            if (unknown := unknown + 1) == MAX_FAULTS:
-                return
-        elif period is not None and (unit, period) not in keys:
-            yield Fault(
-                at, f"Unit '{unit}' has no row in '{period}'. Correct or remove the period."
-            )
-        elif (unit, period) in seen:
-            yield Fault(at, f"Unit '{unit}' already has a reference rank. Remove one.")
-        seen.add((unit, period))
-
-
-def _reference(options: CompareOptions, dataset: Dataset) -> Floats:
-    """A rank with no period holds in every period that has none of its own."""
-    given = {(unit, period): rank for _, unit, period, rank in _reference_entries(options)}
-    keys = zip(dataset.ids, dataset.periods, strict=True)
-    return np.array([given.get(key, given.get((key[0], None), np.nan)) for key in keys])
+    faults = []
+    for fault in refusal.faults:
+        within = f"/analysis/analyses/{index}" if fault.pointer.startswith("/analysis") else ""
+        faults.append(Fault(within + fault.pointer, f"{label}: {fault.message}"))
+    return faults
 
 
 def run(options: CompareOptions, dataset: Dataset, run: Run) -> CompareSummary:
@@ -184,7 +150,7 @@ def run(options: CompareOptions, dataset: Dataset, run: Run) -> CompareSummary:
             scores[label], rankings[label] = _run_one(label, one.analysis, run)
         except Refusal as refusal:
             raise Refusal(_nested(refusal, index, label), refusal.code) from refusal
-    reference = _reference(options, dataset)
+    reference = outside_ranks.by_row(options.reference_ranks, dataset)
     agreement, voting = [], _voting(rankings, run)
     for rows in _periods(dataset):
         period = dataset.periods[rows[0]]
