@@ -3,7 +3,7 @@
 import pytest
 
 from tests.report.making import finished, html_of, read
-from tests.support import dataset_from_arrays
+from tests.support import analyse, dataset_from_arrays, warning
 
 MARKUP = "<x-evil>"
 
@@ -38,3 +38,36 @@ def test_names_are_never_markup_and_a_hole_is_explained(options):
     assert "&lt;x-evil" in html
     assert MARKUP not in html
     assert "left out" in html
+
+
+def test_the_merger_that_adds_most_is_named_where_another_only_has_more_waste():
+    x = [[1, 9], [9, 1], [4, 4], [20, 20], [24, 24]]
+    mergers = [["U3", "U4"], ["U0", "U1"]]
+    page = read(finished(dataset_from_arrays(x, [1] * 5), "merger", mergers=mergers))
+    assert "Merging U3 + U4 could save 81.8% of their inputs" in page.text
+    assert "The merger itself adds most for U0 + U1: 20%." in page.text
+
+
+def test_a_rise_from_a_placeholder_is_told_in_amounts():
+    job = finished(dataset_from_arrays([5, 5], [[1e9, 1e9], [1e9, 1]]), "closest_targets")
+    assert "U1 would be efficient after changes of over 1,000% in all." in read(job).text
+    assert "raise y1 from 1 to 1,000,000,000." in read(job, unit="U1").text
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "merger", "mergers": [["A", "B"]]}, {"method": "reallocation"}]
+)
+def test_a_plan_says_when_the_latest_period_has_no_figures(options):
+    def planned(latest, **more):
+        dataset = dataset_from_arrays([1, 3, latest, latest], [1] * 4, "1122", ids="ABAB")
+        return analyse(dataset, missing="exclude", **options, **more)
+
+    assert "after 1" in warning(planned(float("nan")), "earlier_period").message
+    assert not warning(planned(2), "earlier_period")
+    assert not warning(planned(2, period="1"), "earlier_period")
+
+
+def test_twins_share_first_place_and_no_weights_part_them():
+    page = read(finished(dataset_from_arrays([1, 1], [[2, 3], [2, 3]]), "rank_intervals"))
+    assert "U0 and U1 share first place whatever the weights." in page.text
+    assert "No unit beats another under all weights." in page.text

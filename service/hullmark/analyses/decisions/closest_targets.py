@@ -12,7 +12,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Bars, Chart, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import reaching
-from hullmark.analyses.decisions.helpers.wording import moves
+from hullmark.analyses.decisions.helpers.wording import MOST_TOLD, in_all, moves
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import explaining, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
@@ -146,12 +146,14 @@ def _headline(view: View) -> Iterator[str]:
         if (distance == 0).any():
             yield "No unit with a target needs to change: they are all efficient."
         return
-    yield f"Of {counted(int((distance >= 0).sum()), 'unit')}, {len(short):,} must change."
+    if (count := int((distance >= 0).sum())) > 1:
+        yield f"Of {counted(count, 'unit')}, {len(short):,} must change."
     nearest = short[distance[short].argmin()]
     name = unit_name(view.scores["unit"][view.order[nearest]])
-    yield f"{name} has least to do to be efficient: changes of {percent(distance[nearest])} in all."
+    task = "has least to do to be efficient:" if len(short) > 1 else "would be efficient after"
+    yield f"{name} {task} changes of {in_all(distance[nearest])} in all."
     if len(short) > 2:
-        yield f"The median among them is {percent(float(np.median(distance[short])))}."
+        yield f"The median among them is {in_all(float(np.median(distance[short])))}."
 
 
 def _sentences(view: View, unit: Record) -> Iterator[str]:
@@ -169,7 +171,9 @@ def _sentences(view: View, unit: Record) -> Iterator[str]:
 def _distances(view: View) -> Iterator[Chart]:
     units = sorted((u for u in view.charted if u["distance"]), key=lambda unit: unit["distance"])
     lines = [
-        Line(unit_name(u["unit"]), [bar(100 * u["distance"])], percent(u["distance"]))
+        Line(
+            unit_name(u["unit"]), [bar(100 * min(u["distance"], MOST_TOLD))], in_all(u["distance"])
+        )
         for u in units
     ]
     base = "its own figure" if view.job.analysis["divisors"] == "own" else "that figure's mean"

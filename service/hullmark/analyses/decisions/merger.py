@@ -175,6 +175,16 @@ def _name(view: View, row: Record) -> str:
     return " + ".join([*map(unit_name, members[:_MOST_NAMED]), *more])
 
 
+def _without_merging(gain: float, apart: float) -> str:
+    if apart <= TIE:
+        return "All of that needs the merger."
+    if apart >= gain - TIE:
+        return "None of that needs a merger: best practice apart would give as much or more."
+    if percent(apart) == percent(gain):
+        return "Next to none of that needs a merger, only best practice."
+    return f"A gain of {percent(apart)} needs no merger, only best practice."
+
+
 def _headline(view: View) -> Iterator[str]:
     rows, count = _by_gain(view), view.summary["mergers"]
     saving = view.job.analysis["orientation"] == "input"
@@ -182,17 +192,16 @@ def _headline(view: View) -> Iterator[str]:
         what = "save {} of their inputs" if saving else "add {} to their outputs"
         most = f", the most of the {counted(len(rows), 'merger')}" if len(rows) > 1 else ""
         yield f"Merging {_name(view, best)} could {what.format(percent(best['gain']))}{most}."
-        if best["gain_apart"] <= TIE:
-            yield "All of that needs the merger."
-        elif best["gain_apart"] < best["gain"] - TIE:
-            yield f"A gain of {percent(best['gain_apart'])} needs no merger, only best practice."
-        else:
-            yield "None of that needs a merger: best practice apart would give as much or more."
+        yield _without_merging(best["gain"], best["gain_apart"])
     elif rows:
         yield "No merger that could be measured would gain anything."
     if count > 1 and rows:
         worthwhile = view.summary["worthwhile"]
         yield f"In {worthwhile:,} of the {count:,}, merging gains more than the members can alone."
+        sense = 1 if saving else -1
+        most_added = max(rows, key=lambda row: sense * (1 - row["pure"]))
+        if (added := sense * (1 - most_added["pure"])) > TIE and most_added is not rows[0]:
+            yield f"The merger itself adds most for {_name(view, most_added)}: {percent(added)}."
     if count > len(rows):
         yield f"The data cannot say what {counted(count - len(rows), 'merger')} would gain."
 

@@ -28,6 +28,7 @@ from hullmark.errors import refuse
 from hullmark.limits import Limits
 from hullmark.numerics.radial import Measure, radial
 from hullmark.numerics.rank_intervals import dominance, least_ratios, rank_interval
+from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Technology
 from hullmark.solver.programs import OK
 
@@ -175,6 +176,8 @@ def _headline(view: View) -> Iterator[str]:
             yield f"Of this period's, first place is open to {listed(names[rivals], 5)}."
     elif (worst == 1).any():
         yield f"{listed(names[worst == 1])} ranks first whatever the weights."
+    elif rivals.any() and (view.numbers("lowest_score")[rivals] >= 1 - TIE).all():
+        yield f"{listed(names[rivals], 5)} share first place whatever the weights."
     elif rivals.any():
         yield f"Depending on the weights, first place can go to {_few(names[rivals].tolist())}."
     halves = {"upper": worst <= count / 2, "lower": best > (count + 1) / 2}
@@ -183,8 +186,11 @@ def _headline(view: View) -> Iterator[str]:
     ]
     if sure:
         yield f"Whatever the weights, {', and '.join(sure)}."
-    if pairs := count * (count - 1) // 2:
+    if decided and count > 2:
+        pairs = count * (count - 1) // 2
         yield f"In {decided:,} of the {counted(pairs, 'pair')}, no weights can reverse the order."
+    elif count > 1 and not decided:
+        yield "No unit beats another under all weights."
 
 
 def _few(names: list[str]) -> str:

@@ -98,5 +98,19 @@ def warn_about_data(options: Planning, sample: Sample, run: Run) -> None:
     ):
         if len(rows):
             run.warn(code, f"These units {reason}, so they are left out.", rows)
+    _warn_of_lost_periods(options, run)
     production.warn_about_data(run, sample, options.returns_to_scale)
     production.warn_about_unused_roles(run, sample.names)
+
+
+def _warn_of_lost_periods(options: Planning, run: Run) -> None:
+    """The default period is the latest with figures, which need not be the dataset's latest."""
+    order = run.dataset.period_order
+    usable = {one.period for one in select(options, run.dataset).by_period()}
+    later = order[order.index(options.period) + 1 :]
+    if later and usable.isdisjoint(later):
+        message = (
+            f"No unit has complete figures after {options.period}, so this starts from that "
+            "period. Supply the later figures to start from them."
+        )
+        run.warn("earlier_period", message)
