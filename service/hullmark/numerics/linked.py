@@ -18,7 +18,8 @@ from hullmark.numerics.radial import ROUNDING
 from hullmark.numerics.screening import MARGIN, borderline
 from hullmark.numerics.slacks import own_peer
 from hullmark.numerics.technology import Returns, Technology
-from hullmark.solver.programs import Answers, Programs, nonzero
+from hullmark.solver.exact import delicate
+from hullmark.solver.programs import Answers, Programs, blank_answers, nonzero
 from hullmark.solver.session import Solver
 
 SAME_SPLIT = 1e-6
@@ -79,7 +80,7 @@ class Linked:
         for start in range(0, count, step):
             units = np.arange(start, min(start + step, count))
             programs = self._programs(units, reference)
-            answers = solver.solve(programs)
+            answers = _solve(programs, solver)
             solver.confirm(programs, answers, _in_range)
             ends[:, units], only_mix[units] = self._split(programs, answers, priority, solver)
             found.put(units, answers.relabel(reference))
@@ -217,6 +218,45 @@ class Linked:
             )
             spans[batch[solver.solve(programs).value < -MARGIN]] = False
         return everyone[spans]
+
+
+def _solve(programs: Programs, solver: Solver) -> Answers:
+    """Floats get the form without t. Exact arithmetic keeps it, since no figure is then rounded."""
+    answers, exact = blank_answers(programs), delicate(programs)
+    answers.put(exact, solver.solve(programs.take(exact)))
+    plain = _without_t(programs.take(~exact))
+    found = _solve_as_inequalities(plain, solver)
+    found.duals[:, -1] = (found.duals * plain.rhs).sum(axis=1)
+    answers.put(~exact, found)
+    return answers
+
+
+def _without_t(programs: Programs) -> Programs:
+    """The last row put into the others. On a right-hand side of zeros, a simplex stalls."""
+    points = -programs.own[:, 0]
+    points[:, -1] = 0.0
+    own = programs.own + programs.own[:, :, -1:] * points[:, None]
+    own[:, 0, :-1] = 0.0
+    return replace(programs, own=own, rhs=programs.rhs + points)
+
+
+def _solve_as_inequalities(programs: Programs, solver: Solver) -> Answers:
+    """Each equality as two: an idle one keeps the penalty for its dual, which costs digits."""
+    equal, rows = programs.equal, len(programs.equal)
+
+    def doubled(values: Floats, sign: float = -1.0) -> Floats:
+        return np.concatenate([values, sign * values[..., equal]], axis=-1)
+
+    sides = {name: doubled(getattr(programs, name)) for name in ("shared", "own", "rhs")}
+    unequal = np.zeros(rows + equal.sum(), dtype=bool)
+    found = solver.solve(
+        replace(programs, **sides, scale=doubled(programs.scale, 1.0), equal=unequal)
+    )
+    duals = found.duals[:, :rows].copy()
+    duals[:, equal] -= found.duals[:, rows:]
+    used = np.argsort(found.intensity == 0, axis=1, kind="stable")[:, :rows]
+    peers, intensity = (np.take_along_axis(a, used, axis=1) for a in (found.peers, found.intensity))
+    return replace(found, duals=duals, peers=peers, intensity=intensity)
 
 
 def _in_range(answers: Answers) -> Bools:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from hullmark.analyses import engine
 from tests.support import (
@@ -155,3 +156,24 @@ def test_a_network_that_cannot_be_scored_is_refused(change, at):
     }
     dataset = dataset_from_arrays([[1, 1], [1, 0]], [1, 1])
     assert refusal(dataset, "network_sbm", **options | change)[0].pointer == at
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_tied_data_the_ranges_agree_with_highs(seed):
+    a, b, z = np.random.default_rng(seed).integers(1, 5, (3, 10)).astype(float)
+    divisions = [division("a", "x0", "y0"), division("b", "x1", "y1")]
+    result = analyse(
+        dataset_from_arrays(np.c_[a, b, z], np.ones((10, 2))),
+        "network_sbm",
+        divisions=divisions,
+        links=[link("x2", "a", "b")],
+        orientation="input",
+    )
+    expected, balanced = [], ([np.r_[z, -z], *np.kron(np.eye(2), np.ones(10))], [0, 1, 1])
+    for unit in range(10):
+        used = np.array([np.r_[a / a[unit], 0 * b], np.r_[0 * a, b / b[unit]]])
+        score = linprog(used.mean(axis=0), used, [1, 1], *balanced).fun
+        kept = ([*used, used.mean(axis=0)], [1, 1, score + 1e-10], *balanced)
+        expected += [[linprog(row, *kept).fun, -linprog(-row, *kept).fun] for row in used]
+    found = [column(result, end, "divisions") for end in ("lowest", "highest")]
+    np.testing.assert_allclose(np.transpose(found), expected, atol=1e-7)

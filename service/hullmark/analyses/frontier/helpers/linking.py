@@ -53,7 +53,7 @@ def enforce_size(
         )
         raise Refusal([Fault("/analysis", message)], "limit_exceeded")
     work = sum(count * rows**2 * (rows + parts * count / 50) for count in units)
-    refuse_if_endless(work * (2e-8 if options.solver == "auto" else 4e-7), limits)
+    refuse_if_endless(work * (4e-8 if options.solver == "auto" else 4e-7), limits)
 
 
 def warn(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
