@@ -29,7 +29,9 @@ def workbook_of(client, job, **params):
 def test_every_table_of_every_method_in_every_format(sqlite_client, method):
     job = ended(sqlite_client, sqlite_client.post("/v1/jobs", json=METHODS[method].example).json())
     _, book = workbook_of(sqlite_client, job)
-    assert book.sheetnames == ["Summary", *job["result"]["tables"], "Warnings", "Settings"]
+    tables = job["result"]["tables"]
+    for_readers = ["Ranking", "Headings"] if "scores" in tables else ["Headings"]
+    assert book.sheetnames == ["Summary", *tables, "Warnings", "Settings", *for_readers]
     assert dict(book["Settings"].values)["method"] == method
     for name, table in job["result"]["tables"].items():
         path, rows = f"/v1/jobs/{job['id']}/tables/{name}", table["rows"]
@@ -83,7 +85,7 @@ def test_the_workbook_has_settings_and_warnings_and_is_the_same_each_time(client
 def test_tables_can_be_chosen_and_long_ones_are_whole(sqlite_client):
     job = run_job(sqlite_client, dataset_from_arrays(*synthetic(280, 2, 2)))
     _, book = workbook_of(sqlite_client, job, table="weights")
-    assert book.sheetnames == ["Summary", "weights", "Warnings", "Settings"]
+    assert book.sheetnames == ["Summary", "weights", "Warnings", "Settings", "Headings"]
     assert book["weights"].max_row == 1 + 280 * 4
     response = sqlite_client.get(f"/v1/jobs/{job['id']}/workbook?table=score")
     assert "Did you mean 'scores'?" in response.json()["detail"]

@@ -1,4 +1,5 @@
 import io
+import zipfile
 from datetime import UTC, datetime
 
 import openpyxl
@@ -7,10 +8,14 @@ from hullmark.analyses.engine import METHODS
 from hullmark.files.writing import workbook
 
 
-def book_of(analysis, tables):
+def bytes_of(analysis, tables):
     result = {"summary": {}, "warnings": [], "provenance": {}}
     job = workbook.JobRecord({}, datetime(2025, 1, 1, tzinfo=UTC), analysis, result)
-    return openpyxl.load_workbook(io.BytesIO(workbook.workbook(METHODS["dea"], job, tables)))
+    return workbook.workbook(METHODS["dea"], job, tables)
+
+
+def book_of(analysis, tables):
+    return openpyxl.load_workbook(io.BytesIO(bytes_of(analysis, tables)))
 
 
 def test_a_table_longer_than_a_sheet_continues_on_the_next(monkeypatch):
@@ -54,3 +59,29 @@ def test_a_cell_that_is_cut_says_so():
     for name in ("long", "emoji"):
         assert f"[cut from {len(texts[name]):,} characters" in cells[name]
         assert 32_766 <= len(cells[name].encode("utf-16-le")) // 2 <= 32_767
+
+
+def test_readers_get_the_latest_ranking_with_headings_and_a_chart_of_its_cells():
+    given = {
+        "unit": ["A", "=B", "A", "=B", "C"],
+        "period": ["Q1 2024", "Q1 2024", "Q4 2023", "Q4 2023", "Q1 2024"],
+        "score": [0.5, 1.0, 1.0, 0.2, None],
+        "rank": [2, 1, 1, 2, None],
+        "super_score": [0.5, 2.0, 5.0, 0.2, None],
+    }
+    block = {
+        name: given.get(name, [None] * 5) for name in METHODS["dea"].tables["scores"].model_fields
+    }
+    blocks = [{name: cells[at : at + 2] for name, cells in block.items()} for at in (2, 0, 4)]
+    content = bytes_of({}, {"scores": blocks})
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert next(book["scores"].values) == tuple(block)
+    assert list(book["Ranking"].values) == [
+        ("Rank", "Unit", "Score", "Super-efficiency"),
+        (1, "=B", 1, 2),
+        (2, "A", 0.5, 0.5),
+    ]
+    assert book["Ranking"]["B2"].data_type == "s"
+    assert ("scores", "super_score", "Super-efficiency") in [r[:3] for r in book["Headings"].values]
+    chart = zipfile.ZipFile(io.BytesIO(content)).read("xl/charts/chart1.xml").decode()
+    assert all(part in chart for part in ("Ranking!$B$2:$B$3", "Ranking!$C$2:$C$3", "in Q1 2024"))

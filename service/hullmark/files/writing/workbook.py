@@ -1,37 +1,24 @@
 """A whole result as a formatted Excel workbook."""
 
 import tempfile
-import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain, count, islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
-
-import xlsxwriter
 
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import Columns, Row, UnitRow
 from hullmark.files.excel_limits import SHEET_ROWS
 from hullmark.files.writing.export import column_types
+from hullmark.files.writing.workbook_ranking import Leaders, add_chart
+from hullmark.files.writing.workbook_sheets import Book, fitted
+from hullmark.report import wording
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _MEASURED_ROWS = 200
-_CELL_CHARACTERS = 32_767
-_LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
-_STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 14},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"},
-    "label": {"bold": True, "valign": "top"},
-    "prose": {"text_wrap": True, "valign": "top", "align": "left", "num_format": "@"},
-    # The Text format keeps a name from becoming a formula even when someone edits its cell.
-    "text": {"num_format": "@"},
-    "value": {"valign": "top", "align": "left"},
-    "fixed": {"num_format": "#,##0.0000"},
-    "tiny": {"num_format": "0.000E+00"},
-}
 
 
 @dataclass(frozen=True)
@@ -47,7 +34,10 @@ class JobRecord:
 
 
 def workbook(method: Method[Any], job: JobRecord, tables: Mapping[str, Iterable[Columns]]) -> bytes:
-    """Summary, the tables, Warnings and Settings. The same result gives the same bytes."""
+    """Summary, the tables, Warnings, Settings, Ranking and Headings.
+
+    The same result gives the same bytes.
+    """
     with tempfile.TemporaryDirectory() as folder:
         write_workbook(path := Path(folder, "result.xlsx"), method, job, tables)
         return path.read_bytes()
@@ -58,79 +48,18 @@ def write_workbook(
 ) -> None:
     """The same in memory that does not grow with the tables. Scratch files go beside `path`."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        book = _Book(path, folder, job.finished_at)
+        book = Book(path, folder, job.finished_at)
         _summary(book, method, job, list(tables))
+        leaders = Leaders()
         for name, blocks in tables.items():
-            _table(book, name, method.tables[name], blocks)
+            _table(book, method, name, leaders.watching(blocks) if name == "scores" else blocks)
         _warnings(book, job.result["warnings"])
         book.listing("Settings", {"Setting": 36, "Value": 60}, _flattened(job.analysis))
+        if leaders.rows:
+            _ranking(book, method, leaders)
+        columns = {"Sheet": 22, "Column": 26, "Heading": 30, "Meaning": 70}
+        book.listing("Headings", columns, _headings(method, list(tables)))
         book.close()
-
-
-class _Book:
-    """Rows must be written in order: each goes to disk when the next begins."""
-
-    def __init__(self, file: Path, folder: str, created: datetime) -> None:
-        options = {"constant_memory": True, "tmpdir": folder}
-        self._book = xlsxwriter.Workbook(file, options)
-        self._book.set_properties({"created": created.replace(tzinfo=None)})
-        self.styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
-        self._widths: dict[str, list[float]] = {}
-
-    def close(self) -> None:
-        self._book.close()
-
-    def sheet(self, name: str, widths: Iterable[float]) -> Any:
-        """Excel takes names of up to 31 characters that differ in more than letter case."""
-        taken = {sheet.name.lower() for sheet in self._book.worksheets()}
-        names = chain([name[:31]], (f"{name[:26]} {number}" for number in count(2)))
-        sheet = self._book.add_worksheet(next(n for n in names if n.lower() not in taken))
-        self._widths[sheet.name] = list(widths)
-        for column, width in enumerate(self._widths[sheet.name]):
-            sheet.set_column(column, column, width)
-        sheet.fit_to_pages(1, 0)
-        return sheet
-
-    def headed_sheet(self, name: str, columns: Mapping[str, float], frozen: int = 0) -> Any:
-        sheet = self.sheet(name, columns.values())
-        for column, heading in enumerate(columns):
-            sheet.write_string(0, column, heading, self.styles["header"])
-        sheet.freeze_panes(1, frozen)
-        sheet.repeat_rows(0)
-        return sheet
-
-    def listing(
-        self, name: str, columns: Mapping[str, float], rows: Iterable[Sequence[Any]]
-    ) -> None:
-        sheet = self.headed_sheet(name, columns)
-        for row, values in enumerate(rows, 1):
-            self.line(sheet, row, values)
-
-    def line(self, sheet: Any, row: int, values: Sequence[Any]) -> None:
-        """Never `sheet.write`, which makes formulas and links of text."""
-        # LibreOffice does not make a row as tall as its wrapped text.
-        lines = max(
-            len(textwrap.wrap(str(value)[:4000], int(width) - 4)) or 1
-            for value, width in zip(values[1:], self._widths[sheet.name][1:], strict=True)
-        )
-        sheet.set_row(row, min(_LINE_POINTS * lines, _TALLEST_ROW_POINTS))
-        sheet.write_string(row, 0, _fitted(values[0]), self.styles["label"])
-        for column, value in enumerate(values[1:], 1):
-            if isinstance(value, bool):
-                sheet.write_boolean(row, column, value, self.styles["value"])
-            elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 10**11):
-                sheet.write_number(row, column, value, self.styles["value"])
-            elif value not in (None, ""):  # Excel would round a long seed.
-                sheet.write_string(row, column, _fitted(str(value)), self.styles["prose"])
-
-
-def _fitted(text: str) -> str:
-    """Excel's bound counts an emoji as two characters. A text that is cut says so."""
-    if 2 * len(text) <= _CELL_CHARACTERS or len(text.encode("utf-16-le")) <= 2 * _CELL_CHARACTERS:
-        return text
-    mark = f"… [cut from {len(text):,} characters; the job's JSON has all of it]"
-    kept = text.encode("utf-16-le")[: 2 * (_CELL_CHARACTERS - len(mark))]
-    return kept.decode("utf-16-le", "ignore") + mark
 
 
 def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -145,7 +74,7 @@ def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
         yield path, ", ".join(map(str, value)) if isinstance(value, dict | list) else value
 
 
-def _summary(book: _Book, method: Method[Any], job: JobRecord, tables: list[str]) -> None:
+def _summary(book: Book, method: Method[Any], job: JobRecord, tables: list[str]) -> None:
     sheet = book.sheet("Summary", [36, 90])
     sheet.hide_gridlines(2)
     sheet.write_string(0, 0, method.title, book.styles["title"])
@@ -177,7 +106,7 @@ def _column_meanings(row_type: type[Row]) -> dict[str, str]:
     return {name: f.description.replace("`", "") for name, f in fields if f.description}
 
 
-def _warnings(book: _Book, warnings: list[dict[str, Any]]) -> None:
+def _warnings(book: Book, warnings: list[dict[str, Any]]) -> None:
     columns = {"Code": 26, "Message": 80, "Units": 40, "Variables": 28, "Periods": 16}
     rows = [
         [w["code"], w["message"], *(", ".join(w[key]) for key in ("units", "variables", "periods"))]
@@ -186,8 +115,9 @@ def _warnings(book: _Book, warnings: list[dict[str, Any]]) -> None:
     book.listing("Warnings", columns, rows)
 
 
-def _table(book: _Book, name: str, row_type: type[Row], blocks: Iterable[Columns]) -> None:
+def _table(book: Book, method: Method[Any], name: str, blocks: Iterable[Columns]) -> None:
     """A table that is longer than a sheet continues on the next."""
+    row_type = method.tables[name]
     types = column_types(row_type)
     rows: Iterator[tuple[Any, ...]] = chain.from_iterable(
         zip(*(block[column] for column in types), strict=True) for block in blocks
@@ -196,6 +126,10 @@ def _table(book: _Book, name: str, row_type: type[Row], blocks: Iterable[Columns
     widths = {column: _width(column, [row[i] for row in top]) for i, column in enumerate(types)}
     while True:
         sheet = book.headed_sheet(name, widths, frozen=int(issubclass(row_type, UnitRow)))
+        for at, (_, _, heading, meaning) in enumerate(_headings(method, [name])):
+            # Excel shows these when the cell is selected, and bounds their lengths.
+            tip = {"input_title": heading[:32], "input_message": (meaning or heading)[:255]}
+            sheet.data_validation(0, at, 0, at, {"validate": "any", **tip})
         last = _fill(book, sheet, list(types.values()), islice(chain(top, rows), SHEET_ROWS - 1))
         sheet.autofilter(0, 0, last, len(types) - 1)
         if last and "score" in types:
@@ -206,8 +140,42 @@ def _table(book: _Book, name: str, row_type: type[Row], blocks: Iterable[Columns
             return
 
 
-def _fill(book: _Book, sheet: Any, types: list[type], rows: Iterable[tuple[Any, ...]]) -> int:
-    text, fixed, tiny = (book.styles[name] for name in ("text", "fixed", "tiny"))
+def _headings(method: Method[Any], tables: list[str]) -> Iterator[tuple[str, str, str, str]]:
+    """Each column's name for programs, beside its heading for people and its meaning."""
+    for table in tables:
+        meanings = _column_meanings(method.tables[table])
+        for column in method.tables[table].model_fields:
+            heading = wording.title(column, method.meaning.labels)
+            yield table, column, heading, meanings.get(column, "")
+
+
+def _ranking(book: Book, method: Method[Any], leaders: Leaders) -> None:
+    types, meaning = column_types(method.tables["scores"]), method.meaning
+    columns = ["rank", "unit", "score"]
+    columns += [
+        column
+        for column in types
+        if column not in (*columns, "period", "status")
+        and f"scores.{column}" not in meaning.hidden
+        and any(row[column] is not None for row in leaders.rows)
+    ]
+    rows = [tuple(row[column] for column in columns) for row in leaders.rows]
+    titles = [wording.title(column, meaning.labels) for column in columns]
+    widths = {title: _width(title, [row[at] for row in rows]) for at, title in enumerate(titles)}
+    sheet = book.headed_sheet("Ranking", widths, frozen=2)
+    sheet.set_landscape()
+    _fill(book, sheet, [types[column] for column in columns], rows, ("short", "short"))
+    add_chart(book.workbook, sheet, leaders, len(columns) + 1)
+
+
+def _fill(
+    book: Book,
+    sheet: Any,
+    types: list[type],
+    rows: Iterable[tuple[Any, ...]],
+    number_styles: tuple[str, str] = ("fixed", "tiny"),
+) -> int:
+    text, fixed, tiny = (book.styles[name] for name in ("text", *number_styles))
     row = 0
     for row, values in enumerate(rows, 1):
         for column, (kind, value) in enumerate(zip(types, values, strict=True)):
@@ -220,7 +188,7 @@ def _fill(book: _Book, sheet: Any, types: list[type], rows: Iterable[tuple[Any, 
             elif kind is bool:
                 sheet.write_boolean(row, column, value)
             else:
-                sheet.write_string(row, column, _fitted(value), text)
+                sheet.write_string(row, column, fitted(value), text)
     return row
 
 
