@@ -10,7 +10,7 @@ from hullmark.api.guards.access import READS_ONLY
 from tests.api.checks import problem
 from tests.harness import job_request, run_job
 
-PUBLIC = {"/healthz", "/readyz", "/openapi.json", "/docs", "/docs/{asset}"}
+PUBLIC = {"/healthz", "/readyz", "/openapi.json", "/docs", "/docs/{asset}", "/shared/{token}"}
 ROUTES = [
     (method, route)
     for route in iter_route_contexts(create_app().routes)
@@ -31,7 +31,7 @@ def test_every_route_but_the_probes_and_the_docs_needs_a_key(shared_site):
         response = anonymous.request(method, filled(route))
         problem(response, 401, "unauthenticated")
         assert response.headers["www-authenticate"].startswith("Basic ")
-    for path in PUBLIC - {"/docs/{asset}"}:
+    for path in PUBLIC - {"/docs/{asset}", "/shared/{token}"}:
         assert anonymous.get(path).status_code == 200
 
 
@@ -53,7 +53,8 @@ def test_another_workspaces_things_look_absent_on_every_route(client, stranger):
 
 def test_the_walk_knows_every_kind_of_id():
     names = {name for _, route in GUARDED for name in re.findall(r"\{(\w*id)\}", route.path)}
-    assert names == {"job_id", "dataset_id", "webhook_id"}  # tests/webhooks tries a real webhook.
+    # tests/webhooks tries a real webhook, and tests/report a real link.
+    assert names == {"job_id", "dataset_id", "webhook_id", "link_id"}
 
 
 def test_idempotency_keys_belong_to_a_workspace(client, stranger):

@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 DESKTOP, PHONE = {"width": 1100, "height": 800}, {"width": 360, "height": 740}
@@ -44,6 +45,16 @@ def watched_page(browser, origin, allowed_errors=0, **settings):
         yield page
     assert len(errors) <= allowed_errors, errors
     assert [url for url in requests if not url.startswith(f"{origin}/")] == []
+
+
+def serious_faults(page):
+    """What axe rates serious or critical: each rule, with some of the elements that break it."""
+    found = Axe().run(page).response["violations"]
+    return {
+        rule["id"]: [node["html"][:200] for node in rule["nodes"][:3]]
+        for rule in found
+        if rule["impact"] in ("serious", "critical")
+    }
 
 
 def fits_its_width(page):

@@ -1,12 +1,15 @@
 """Reports made straight from an analysis, and a way to read them."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cache
 from html.parser import HTMLParser
 
 from hullmark.analyses import engine
 from hullmark.analyses.dataset import NO_DATASET
 from hullmark.analyses.view import Finished, View
-from hullmark.report import document
+from hullmark.report import document, linked, summary
+from hullmark.report.disclosure import disclose
 from tests.support import prepared
 
 BLOCK_ROWS = 1000
@@ -32,13 +35,47 @@ def finished(dataset, method="dea", label=None, **options):
     return Finished("job", label, moment, declared, settings, head, data or NO_DATASET, [], blocks)
 
 
+@cache
 def example(method):
     body = engine.METHODS[method].example
     return finished(body.get("dataset"), **body["analysis"])
 
 
+def with_scores(job, **columns):
+    (scores,) = job.blocks("scores")
+    changed = {c: cells for c, cells in (scores | columns).items() if cells is not None}
+    return replace(job, blocks=lambda name: [changed] if name == "scores" else job.blocks(name))
+
+
+def renamed(options, names):
+    """The options, with each text that is in `names` replaced."""
+    if isinstance(options, dict):
+        return {names.get(key, key): renamed(value, names) for key, value in options.items()}
+    if isinstance(options, list):
+        return [renamed(item, names) for item in options]
+    return names.get(options, options)
+
+
 def html_of(job, unit=None, period=None, limit=None):
     return document.report(View(job, unit, period, limit)).html
+
+
+def summary_of(job, movement=None, period=None):
+    return summary.summary(View(job, asked_period=period), movement).html
+
+
+def linked_page(job, unit, name_peers=False):
+    shown = disclose(View(job, unit), name_peers)
+    return linked.unit_page(shown, job.finished_at, job.finished_at).html
+
+
+def every_page(job):
+    yield from (html_of(job), summary_of(job))
+    if "scores" in job.method.tables:
+        yield from (
+            html_of(job, unit=job.dataset.ids[0]),
+            linked_page(job, job.dataset.ids[0], True),
+        )
 
 
 def read(job, **query):

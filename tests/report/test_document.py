@@ -10,7 +10,7 @@ from hullmark.analyses import engine, numbers
 from hullmark.analyses.examples import BANKS, insurers
 from hullmark.analyses.results import Row, UnitRow
 from hullmark.analyses.view import UnknownUnit
-from tests.report.making import example, finished, html_of, read
+from tests.report.making import every_page, example, finished, html_of, read, renamed
 from tests.support import dataset_from_arrays, insurer_panel, synthetic
 
 FIGURES = {
@@ -18,7 +18,7 @@ FIGURES = {
     "scale": ["Management against size"],
     "cross_efficiency": ["How the units rate each other"],
     "common_weights": ["What counts, and how much"],
-    "factor_dea": ["Scree of the input factors", "Loadings of the outputs"],
+    "factor_dea": ["How the inputs are condensed", "Loadings of the outputs"],
     "bootstrap": ["How sure each score is"],
     "sensitivity": ["Lowest and highest score", "Scores under each specification"],
     "fuzzy_ahp": ["The weights of the criteria"],
@@ -46,7 +46,7 @@ def card(page, unit):
 
 
 def panels(element):
-    return {panel.one("h4").text: panel.rows for panel in element.all(".panel")}
+    return {panel.children[0].text: panel.rows for panel in element.all(".panel")}
 
 
 @pytest.mark.parametrize("method", engine.METHODS)
@@ -56,7 +56,7 @@ def test_every_method_has_its_charts_and_a_reason_for_every_unit(method):
     assert titles(page)
     assert set(FIGURES.get(method, ())) <= set(titles(page))
     assert not re.search(r"\b(nan|None|inf)\b", html_of(job))
-    units = set(job.dataset.ids)
+    units = set(job.dataset.ids) if "scores" in job.method.tables else set()
     assert {card.one("h3").text for card in page.all(".unit")} == units
     assert all(card.one(".reasons").text for card in page.all(".unit"))
     for unit in sorted(units)[:1]:
@@ -73,9 +73,10 @@ def test_a_unit_is_told_its_peers_its_targets_and_what_carries_its_score():
     assert "same outputs with 50% less of every input" in card(page, "U1").text
     assert panels(card(page, "U1")) == {
         "What to change": [["x0", "8", "4", "−4", "−50%"], ["y0", "8", "8", "–", "–"]],
-        "Whom to copy": [["U0", "× 2"]],
-        "What carries its score": [["x0 input", "", "100%"], ["y0 output", "", "100%"]],
+        "Beside the units to learn from": [["x0 input", "8", "2"], ["y0 output", "8", "4"]],
+        "Where it compares best": [["x0 input", "", "100%"], ["y0 output", "", "100%"]],
     }
+    assert "measured against 200% of U0." in card(page, "U1").text
     gains = page.all("figure")[titles(page).index("What could be gained in all")]
     assert "x0−46.7%" in gains.text  # From 15 to 8.
 
@@ -113,9 +114,12 @@ def test_the_heat_map_has_the_rated_in_rows_and_the_raters_in_columns():
     assert shown == {(unit, rater): f"{score:.2f}" for unit, rater, score in ratings}
 
 
-def test_different_ranks_never_show_the_same_score():
-    page = read(finished(dataset_from_arrays([1, 1.00001, 2], [1, 1, 1])))
-    assert [row[2] for row in page.one("#ranking").rows] == ["1.00000", "0.99999", "0.50000"]
+def test_scores_have_three_decimals_and_near_ties_are_marked():
+    page = read(finished(dataset_from_arrays([1, 1.00001, 2, 2], [1, 1, 1, 1])))
+    shown = [row[2] for row in page.one("#ranking").rows]
+    assert shown == ["≈ 1.000", "≈ 1.000", "0.500", "0.500"]
+    assert page.one(".headline").text.startswith("U0 ranks first, in a near-tie.")
+    assert "≈ marks a near-tie" in page.one("#ranking").text
     assert "0.001% less" in card(page, "U1").text
 
 
@@ -162,7 +166,7 @@ def test_many_units_give_a_light_page_from_which_any_unit_is_reached():
     assert sum(int(count.replace(",", "")) for count in counts) == 10_000
     assert "U9875" not in page.one("#ranking").text
     alone = read(job, unit="U9875")
-    assert {"What to change", "Whom to copy"} <= panels(alone).keys()
+    assert {"What to change", "Beside the units to learn from"} <= panels(alone).keys()
     assert len(read(job, limit=150).all(".unit")) == 150
     with pytest.raises(UnknownUnit) as unknown:
         read(job, unit="u987")
@@ -197,7 +201,7 @@ def test_a_new_method_is_reported_from_its_row_types_alone():
     assert panels(card(page, "U1"))["Visits"] == [["Roya"]]
 
 
-@pytest.mark.parametrize("method", [n for n, m in engine.METHODS.items() if m.needs_dataset])
+@pytest.mark.parametrize("method", [n for n, m in engine.METHODS.items() if "scores" in m.tables])
 def test_every_method_explains_an_uneven_panel_with_a_hole(method):
     body = engine.METHODS[method].example
     rows = list({unit["id"]: unit for unit in body["dataset"]["units"]}.values())
@@ -235,8 +239,11 @@ def hostile(dataset):
 @pytest.mark.parametrize("method", [n for n, m in engine.METHODS.items() if m.needs_dataset])
 def test_users_text_is_never_markup(method):
     body = engine.METHODS[method].example
-    job = finished(hostile(body["dataset"]), label=HOSTILE, **body["analysis"])
-    for html in (html_of(job), html_of(job, unit=job.dataset.ids[0])):
+    options = renamed(
+        body["analysis"], {u["id"]: HOSTILE + u["id"] for u in body["dataset"]["units"]}
+    )
+    job = finished(hostile(body["dataset"]), label=HOSTILE, **options)
+    for html in every_page(job):
         assert "&lt;x-evil" in html
         assert "<x-evil" not in html
         assert "\u202e" not in html
@@ -276,12 +283,18 @@ def test_totals_leave_out_variables_with_losses():
     data = insurers(expenses="input", premiums="output", result="output")
     page = read(finished(data, "directional", direction="range"))
     gains = page.all("figure")[titles(page).index("What could be gained in all")]
-    assert [cell.text for cell in gains.all("th")][1:] == ["expenses", "premiums"]
+    assert [cell.text for cell in gains.all("th")] == ["expenses", "premiums"]
 
 
 @pytest.mark.parametrize(
     ("value", "text"),
-    [(1234567.8, "1,234,568"), (-0.031234, "−0.03123"), (100.0, "100"), (3e-9, "3e−09"), (0, "0")],
+    [
+        (1234567.8, "1,234,568"),
+        (-0.031234, "−0.03123"),
+        (100.0, "100"),
+        (3e-9, "3 × 10⁻⁹"),
+        (0, "0"),
+    ],
 )
 def test_amounts(value, text):
     assert numbers.amount(value) == text

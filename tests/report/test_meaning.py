@@ -6,14 +6,8 @@ import pytest
 
 from hullmark.analyses import engine, words
 from hullmark.analyses.view import View
-from tests.report.making import example, finished, read
+from tests.report.making import example, finished, read, with_scores
 from tests.support import dataset_from_arrays
-
-
-def with_scores(job, **columns):
-    (scores,) = job.blocks("scores")
-    changed = {c: cells for c, cells in (scores | columns).items() if cells is not None}
-    return replace(job, blocks=lambda name: [changed] if name == "scores" else job.blocks(name))
 
 
 @pytest.fixture(scope="module")

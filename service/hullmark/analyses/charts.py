@@ -114,10 +114,12 @@ class Share:
 
 @dataclass(frozen=True)
 class Table:
-    """A small table about one unit. The first column is words, and the others are figures."""
+    """A small table. The first column is words, and the others are figures."""
 
     title: str
     head: Sequence[str]
     rows: Sequence[Sequence[str | Share]]
     footnote: str = ""
     """Printed once on a page, however many units have the table."""
+    note: str = ""
+    """Printed under the table."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 ABSENT = "–"
 _MOST_DECIMALS = 7
 _SMALL_P = 0.001
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _minus(text: str) -> str:
@@ -24,10 +25,15 @@ def amount(value: float | None) -> str:
         return ABSENT
     if value == 0:
         return "0"
-    if not 1e-4 <= abs(value) < 1e15:
-        return _minus(f"{value:.3g}")
+    if not 1e-6 <= abs(value) < 1e15:
+        digits, exponent = f"{value:.2e}".split("e")
+        return f"{_minus(digits.rstrip('0').rstrip('.'))} × {power_of_ten(int(exponent))}"
     text = f"{value:,.{max(0, 3 - math.floor(math.log10(abs(value))))}f}"
     return _minus(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def power_of_ten(exponent: int) -> str:
+    return f"10{str(exponent).translate(_RAISED)}"
 
 
 def percent(fraction: float) -> str:

@@ -18,10 +18,11 @@ from hullmark.analyses.charts import (
     dot,
     ring,
 )
-from hullmark.analyses.numbers import ABSENT, amount, counted, fixed, percent
+from hullmark.analyses.numbers import ABSENT, amount, counted, fixed, percent, signed
 from hullmark.analyses.view import MOST_CHARTED, Record, View
 from hullmark.analyses.words import aside, listed, named, unit_name
 from hullmark.arrays import Floats, Ints
+from hullmark.numerics.ranking import TIE
 
 SIDES: Sequence[Key] = (("bar", ORANGE, "Less is better"), ("bar", BLUE, "More is better"))
 _MOST_NAMED = 5
@@ -35,15 +36,18 @@ def first_and_last(view: View) -> Iterator[str]:
     elif view.ranked:
         for place, at in _ends(view).items():
             verb = f"ranks {place}" if len(at) == 1 else f"share {place} place"
-            yield f"{_units(view, at)} {verb}."
+            near = view.scores["unit"][view.order[at[0]]] in view.near_ties
+            yield f"{_units(view, at)} {verb}{', in a near-tie' if near else ''}."
 
 
 def first_and_last_by_intervals(
     view: View, low: str = "lower", high: str = "upper"
 ) -> Iterator[str]:
     """A unit is called first or last only if its interval is clear of every other's."""
-    if view.ranked < 2:
+    if view.ranked < 2 or not view.has("scores", low, high):
         yield from first_and_last(view)
+        if view.ranked > 1:
+            yield "There are no intervals to say how sure that is."
         return
     lower, upper = (view.numbers(column)[: view.ranked] for column in (low, high))
     for place, at in _ends(view).items():
@@ -73,6 +77,30 @@ def figures_table(view: View, columns: Mapping[str, Floats]) -> Table:
         for variable, *values in zip(view.variables, *columns.values(), strict=True)
     ]
     return Table("Its figures", ["", *columns], rows)
+
+
+def gains_table(
+    view: View,
+    totals: Mapping[str, tuple[float, float]],
+    note: str,
+    parts: Mapping[str, Mapping[str, float]] | None = None,
+) -> Table | None:
+    """From each variable's total today and at best, the largest change first.
+
+    `parts` are further columns, each with a part of every variable's change.
+    """
+    parts = parts or {}
+    changes = {variable: then / now - 1 for variable, (now, then) in totals.items() if now > 0}
+    rows = []
+    for variable in sorted(changes, key=lambda variable: -round(abs(changes[variable]), 9)):
+        now, then = totals[variable]
+        if abs(changes[variable]) > TIE:
+            moved = amount(then - now), percent(changes[variable])
+            shares = (amount(part[variable]) for part in parts.values())
+            label = named(view.label(variable))
+            rows.append([label, amount(now), amount(then), *map(signed, (*moved, *shares))])
+    head = ["", "Today", "Possible", "Change", "%", *parts]
+    return Table("What could be gained", head, rows, note=note) if changes else None
 
 
 def with_role(view: View, variable: str) -> str:

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.numbers import telling_decimals
 from hullmark.analyses.results import Columns
 from hullmark.analyses.schema import suggestion
 from hullmark.analyses.words import named, spaced, unit_name
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal
+from hullmark.numerics.ranking import TIE
 
 if TYPE_CHECKING:
     from hullmark.analyses.method import Method
@@ -31,6 +31,7 @@ LISTED_OF_MANY = 40
 MOST_CHARTED = 30
 MOST_TRACED = 20
 MOST_PERIODS = 60
+NEAR_TIE = 0.001
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class UnknownUnit(LookupError):
 
 @dataclass
 class View:
-    """One period: the one asked for, or else the latest that has the unit, or else the latest."""
+    """One period: the one asked for, or else the latest that has the unit, or that has a rank."""
 
     job: Finished
     unit: str | None = None
@@ -100,7 +101,11 @@ class View:
             raise Refusal([Fault("/query/period", message)])
         keys = zip(self.scores["unit"], self.scores["period"], strict=True)
         own = {period for unit, period in keys if unit == self.unit}
-        candidates = [period for period in self.periods if period in own] or self.periods
+        candidates = [period for period in self.periods if period in own]
+        if not candidates:
+            ranks = zip(self.scores["period"], self.scores["rank"], strict=True)
+            ranked = {period for period, rank in ranks if rank is not None}
+            candidates = [period for period in self.periods if period in ranked] or self.periods
         return self.asked_period or (candidates[-1] if candidates else None)
 
     @cached_property
@@ -141,9 +146,16 @@ class View:
         return [unit["unit"] for unit in ends(self.charted, MOST_TRACED)]
 
     @cached_property
-    def decimals(self) -> int:
-        known = (unit["score"] for unit in self.listed if unit["score"] is not None)
-        return telling_decimals(known)
+    def near_ties(self) -> set[str]:
+        """The units whose score differs from another's, but by less than `NEAR_TIE`."""
+        scores = self.numbers("score")[: self.ranked]
+        ordered = np.sort(scores)
+
+        def within(gap: float) -> Ints:
+            return np.searchsorted(ordered, scores + gap) - np.searchsorted(ordered, scores - gap)
+
+        near = self.order[: self.ranked][within(NEAR_TIE - TIE) > within(TIE)]
+        return {self.scores["unit"][row] for row in near}
 
     @cached_property
     def dataset_rows(self) -> dict[tuple[str, str | None], int]:
@@ -183,6 +195,18 @@ class View:
         if (row := self.dataset_rows.get((unit, period))) is None:
             return np.full(len(self.variables), np.nan)
         return self.job.dataset.columns(self.variables, np.array([row])).ravel()
+
+    @cached_property
+    def outside_peers(self) -> dict[tuple[str, str | None], Record] | None:
+        """The values of another dataset's units, where those are the peers."""
+        copied = (self.job.analysis.get("reference") or {}).get("copied")
+        return copied and {(u["id"], u.get("period")): u["values"] for u in copied["units"]}
+
+    def peer_figures(self, peer: str, period: str | None) -> Floats:
+        if self.outside_peers is None:
+            return self.figures(peer, period)
+        values = self.outside_peers.get((peer, period), {})
+        return np.array([values.get(name) for name in self.variables], dtype=float)
 
     def paths(self, column: str) -> tuple[list[str], dict[str, list[tuple[float, float]]]]:
         """The latest periods, and each traced unit's `score` or `rank` at their places."""
@@ -228,6 +252,9 @@ class View:
                     found[row["unit"]].append(row)
             self._by_unit[table, most] = found
         return self._by_unit[table, most]
+
+    def warns_of(self, code: str) -> bool:
+        return any(notice["code"] == code for notice in self.job.result["warnings"])
 
     def title(self, column: str) -> str:
         return self.job.method.meaning.labels.get(column) or spaced(column)

@@ -22,6 +22,7 @@ from hullmark.api.routes import (
     health,
     jobs,
     latest,
+    links,
     methods,
     metrics,
     pages,
@@ -43,6 +44,7 @@ _GUARDED = (
     tables,
     what_if,
     changes,
+    links,
     series,
     latest,
     webhooks,
@@ -75,6 +77,7 @@ def create_app(service: Service | None = None) -> FastAPI:
     app.state.service = service
     for module in _PUBLIC:
         app.include_router(module.router)
+    app.include_router(links.public)  # A link is its own key.
     public_paths = {str(route.path) for route in iter_route_contexts(app.routes)}
     for module in _GUARDED:
         app.include_router(module.router, dependencies=[Depends(admit)])

@@ -118,14 +118,14 @@ def make_report(
     database: Database, job: Job, unit: str | None, period: str | None, limit: int | None, root: str
 ) -> tuple[Page, list[str] | None]:
     """The report. For an unknown unit: the page that says so, and the ids that resemble it."""
-    view = View(_finished(database, job), unit, period, limit)
+    view = View(finished(database, job), unit, period, limit)
     try:
-        return document.report(view, root), None
+        return document.report(view, root, what_if=job.method == "dea"), None
     except UnknownUnit as unknown:
         return document.unit_search(view, unknown.similar, root), unknown.similar
 
 
-def _finished(database: Database, job: Job) -> Finished:
+def finished(database: Database, job: Job) -> Finished:
     assert job.finished_at
     assert job.result
     packed = _dataset(database, job) if job.dataset_id else None

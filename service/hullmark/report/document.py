@@ -8,13 +8,14 @@ from urllib.parse import urlencode
 from markupsafe import Markup
 
 from hullmark.analyses import numbers
-from hullmark.analyses.view import View
+from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import unit_name
-from hullmark.report import page, ranking, tables, wording
+from hullmark.report import groups, page, ranking, tables, wording
 from hullmark.report.explanation import explanations
 from hullmark.report.figures import figures
 from hullmark.report.markup import documentation, listed, name, tag, text
 from hullmark.report.page import Page
+from hullmark.report.standings import standings
 from hullmark.report.tables import Panel
 
 _MOST_ROWS = 50
@@ -22,14 +23,18 @@ _MOST_SETTINGS = 12
 _MOST_NAMES = 200
 
 
-def report(view: View, root: str = "") -> Page:
-    """`root` goes before the service's paths. Raises `UnknownUnit` and `Refusal`."""
+def report(view: View, root: str = "", what_if: bool = False) -> Page:
+    """Raises `UnknownUnit` and `Refusal`.
+
+    `root` goes before the service's paths, and `what_if` says that it answers those for this job.
+    """
     whole, scored = view.unit is None, bool(view.listed)
     cards = explanations(view)
     return page.render(
         "report.html",
         "report.css",
-        **_frame(view, root),
+        **frame(view, root),
+        what_if=what_if,
         headline=ranking.headline(view) if whole else "",
         key_figures=list(ranking.key_figures(view)),
         ranking=ranking.ranking(view) if whole and scored else None,
@@ -37,6 +42,8 @@ def report(view: View, root: str = "") -> Page:
         figures=figures(view),
         explanations=cards,
         footnotes=list(dict.fromkeys(note for card in cards for note in card.footnotes)),
+        warnings=_warnings(view),
+        groups=groups.panel(view, standings(view)) if whole else None,
         further=[*ranking.by_period(view), *_further_tables(view)] if whole else [],
         summary=list(_facts(view, view.summary)),
         settings=list(_facts(view, view.job.analysis)),
@@ -45,18 +52,25 @@ def report(view: View, root: str = "") -> Page:
 
 def unit_search(view: View, similar: list[str], root: str = "") -> Page:
     """What a reader sees who asked for a unit that is not there."""
-    return page.render("unit_search.html", "report.css", **_frame(view, root), similar=similar)
+    return page.render("unit_search.html", "report.css", **frame(view, root), similar=similar)
 
 
-def _frame(view: View, root: str) -> dict[str, object]:
+def frame(view: View, root: str) -> dict[str, object]:
     job = view.job
 
-    def link(**query: str | None) -> str:
+    def link(path: str = "/v1/jobs/{}/report", **query: str | None) -> str:
         given = {key: value for key, value in {"period": view.period, **query}.items() if value}
-        return f"{root}/v1/jobs/{job.id}/report{'?' * bool(given)}{urlencode(given)}"
+        return f"{root}{path.format(job.id)}?{urlencode(given)}".removesuffix("?")
 
     heading = job.label or job.dataset.name or job.method.title
-    return {"view": view, "job": job, "root": root, "link": link, "heading": heading}
+    context = {"view": view, "job": job, "root": root, "link": link, "heading": heading}
+    return {**context, "served": bool(job.id)}
+
+
+def _warnings(view: View) -> list[Record]:
+    """Those about the data may quote totals, so a unit's page has only those that name it."""
+    about_data = [n for n in view.job.dataset_warnings if not view.unit or view.unit in n["units"]]
+    return [*view.job.result["warnings"], *about_data]
 
 
 def _further_tables(view: View) -> Iterator[Panel]:
@@ -90,7 +104,8 @@ def _fact(view: View, key: str, value: Any) -> Markup | str:
             return numbers.amount(value)
         case [dict(), *_]:
             lines = [_fact(view, key, item) for item in value[:_MOST_SETTINGS]]
-            lines += [f"and {len(value) - _MOST_SETTINGS:,} more"] * (len(value) > _MOST_SETTINGS)
+            if len(value) > _MOST_SETTINGS:
+                lines.append(f"and {len(value) - _MOST_SETTINGS:,} more")
             return Markup().join(tag("div", line) for line in lines)
         case list():
             return listed((_fact(view, key, item) for item in value), _MOST_NAMES)
@@ -98,7 +113,7 @@ def _fact(view: View, key: str, value: Any) -> Markup | str:
             pairs = [
                 Markup("{}: {}").format(tag("small", name(inner)), _fact(view, inner, item))
                 for inner, item in islice(value.items(), _MOST_NAMES)
-                if item not in (None, [], {})
+                if item not in (None, [], {}) and (key, inner) != ("reference", "copied")
             ]
             return Markup("; ").join([*pairs, *["…"] * (len(value) > _MOST_NAMES)])
     if key in view.job.method.meaning.unit_columns:

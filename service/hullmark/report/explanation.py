@@ -10,7 +10,7 @@ from hullmark.analyses.results import UnitRow
 from hullmark.analyses.view import Record, View
 from hullmark.report import tables
 from hullmark.report.markup import documentation, name, text
-from hullmark.report.ranking import further_columns
+from hullmark.report.ranking import further_columns, score
 from hullmark.report.tables import Panel, figure, headings, table, words
 
 _MOST_ROWS, _MOST_ROWS_ALONE = 8, 200
@@ -59,7 +59,7 @@ def _reasons(view: View, unit: Record) -> Markup:
 def _standing(view: View, unit: Record) -> str:
     if unit["rank"] is None:
         return "Not ranked"
-    return f"Rank {unit['rank']:,} of {view.ranked:,} · score {fixed(unit['score'], view.decimals)}"
+    return f"Rank {unit['rank']:,} of {view.ranked:,} · score {score(view, unit)}"
 
 
 def _other_tables(view: View, unit: str) -> Iterator[Panel]:

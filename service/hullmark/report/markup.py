@@ -34,14 +34,36 @@ def printable(text: str) -> str:
     return _CONTROLS.sub("", text)
 
 
-def name(text: str) -> Markup:
+def shortened(text: str, most: int | None) -> str:
+    """The middle goes, since long names often differ only at the end."""
+    if most is None or len(text) <= most:
+        return text
+    end = most // 3
+    return f"{text[: most - end - 1].rstrip()}…{text[-end:].lstrip()}"
+
+
+def name(text: str, most: int | None = None) -> Markup:
     """A user's text, which keeps its own direction and leaves its neighbours' alone."""
-    return tag("bdi", printable(text))
+    return tag("bdi", shortened(printable(text), most))
 
 
-def text(marked: str) -> Markup:
+def text(marked: str, longest_name: int | None = None) -> Markup:
     """A method's text, with its names set apart."""
-    return Markup().join(_piece(kind, printable(piece)) for kind, piece in words.pieces(marked))
+    return Markup().join(
+        _piece(kind, shortened(printable(piece), longest_name if kind else None))
+        for kind, piece in words.pieces(marked)
+    )
+
+
+def clipped(marked: str, most: int, longest_name: int) -> Markup:
+    """`text`, cut after about `most` characters."""
+    shown = Markup()
+    for kind, piece in words.pieces(marked):
+        piece = shortened(printable(piece), longest_name if kind else None)
+        if len(piece) > most:
+            return shown + ("" if kind else piece[:most].rpartition(" ")[0]) + " …"
+        shown, most = shown + _piece(kind, piece), most - len(piece)
+    return shown
 
 
 def _piece(kind: str, piece: str) -> str:
@@ -52,8 +74,7 @@ def _piece(kind: str, piece: str) -> str:
 
 def isolated(text: str, most: int = 200) -> str:
     """The same for SVG and other places that have no `bdi`, cut to `most` characters."""
-    text = printable(text)
-    return f"\u2068{text if len(text) <= most else text[: most - 1] + '…'}\u2069"
+    return f"\u2068{shortened(printable(text), most)}\u2069"
 
 
 def listed(items: Iterable[str], most: int = 6) -> Markup:

@@ -44,7 +44,8 @@ class Templates:
         self._asset = cache(self._read)
 
     def render(self, template: str, styles: str, script: str = "", /, **context: object) -> Page:
-        style = self._asset("base.css") + self._asset(styles)
+        """`styles` names one style sheet, or several with spaces between."""
+        style = Markup().join(map(self._asset, ["base.css", *styles.split()]))
         code = self._asset(script) if script else Markup()
         policy = f"default-src 'none'; style-src {_digest(style)}; img-src data:; "
         policy += f"script-src {_digest(code)}; connect-src 'self'; " if code else ""

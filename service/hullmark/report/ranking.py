@@ -1,13 +1,13 @@
 """The ranking: its headline, its table with the score bars, and the scores of every period."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from markupsafe import Markup
 
 from hullmark.analyses import numbers
 from hullmark.analyses.charts import BLUE, GREEN, ORANGE, bar
-from hullmark.analyses.view import Record, View
+from hullmark.analyses.view import NEAR_TIE, Record, View
 from hullmark.report import tables, wording
 from hullmark.report.draw.axis import Axis
 from hullmark.report.draw.rows import strip
@@ -16,6 +16,7 @@ from hullmark.report.tables import Panel, figure, words
 
 _OWN_PLACE = ("unit", "period", "score", "rank", "status")
 _MOST_PERIODS = 10
+NEAR_TIES = f"≈ marks a near-tie: another unit's score is within {NEAR_TIE}."
 
 
 def further_columns(view: View) -> list[str]:
@@ -23,12 +24,16 @@ def further_columns(view: View) -> list[str]:
     return [c for c in view.filled_columns if c not in _OWN_PLACE and f"scores.{c}" not in hidden]
 
 
-def headline(view: View) -> Markup:
-    sentences = [said for say in view.job.method.meaning.headline for said in say(view)]
+def sentences(view: View, makers: Iterable[Callable[[View], Iterable[str]]]) -> list[str]:
+    said = [sentence for say in makers for sentence in say(view)]
     if unscored := len(view.order) - view.ranked:
         some = f"{numbers.counted(unscored, 'unit')} could not be scored."
-        sentences.append(some if view.ranked else "No unit could be scored.")
-    return text(" ".join(sentences))
+        said.append(some if view.ranked else "No unit could be scored.")
+    return said
+
+
+def headline(view: View) -> Markup:
+    return text(" ".join(sentences(view, view.job.method.meaning.headline)))
 
 
 def key_figures(view: View) -> Iterator[tuple[str, str]]:
@@ -37,8 +42,7 @@ def key_figures(view: View) -> Iterator[tuple[str, str]]:
         yield "Units ranked", f"{view.ranked:,}"
     for give in view.job.method.meaning.key_figures:
         yield from ((text(title), text(value)) for title, value in give(view))
-    if view.ranked:
-        scores = view.numbers("score")
+    if np.isfinite(scores := view.numbers("score")).any():
         values = np.nanmin(scores), np.nanmedian(scores), np.nanmax(scores)
         for title, score in zip(("Lowest", "Median", "Highest"), values, strict=True):
             yield f"{title} score", numbers.fixed(float(score))
@@ -53,7 +57,7 @@ def ranking(view: View) -> Panel:
         [
             figure(numbers.fixed(unit["rank"], 0)),
             words(tag("a", name(unit["unit"]), href=f"#unit-{index}")),
-            figure(_score(view, unit)),
+            figure(score(view, unit)),
             tag("td", _score_bar(unit, axis, base), class_="picture"),
             *(tables.cell(view, row_type, column, unit[column]) for column in columns),
         ]
@@ -73,13 +77,18 @@ def ranking(view: View) -> Panel:
     return Panel("Ranking", tables.table(head, rows, "ranking"), score_notes(view))
 
 
-def score_notes(view: View) -> Markup:
-    row_type, reading = view.job.method.tables["scores"], view.job.method.meaning.score
-    return Markup("{} (higher is better): {} {}").format(
+def score_reading(view: View) -> Markup:
+    reading = view.job.method.meaning.score
+    return Markup("{} (higher is better): {}").format(
         tag("b", "Score"),
-        text(reading(view)) if reading else documentation(row_type.__doc__),
-        tables.column_notes(view, row_type, further_columns(view)),
+        text(reading(view)) if reading else documentation(view.job.method.tables["scores"].__doc__),
     )
+
+
+def score_notes(view: View) -> Markup:
+    near = any(unit["unit"] in view.near_ties for unit in view.listed)
+    columns = tables.column_notes(view, view.job.method.tables["scores"], further_columns(view))
+    return Markup(" ").join([score_reading(view), NEAR_TIES if near else "", columns])
 
 
 def by_period(view: View) -> Iterator[Panel]:
@@ -99,10 +108,10 @@ def _standing(row: Record | None) -> str:
     return f"{numbers.fixed(row['score'])} ({row['rank']:,})" if row else numbers.ABSENT
 
 
-def _score(view: View, unit: Record) -> str:
+def score(view: View, unit: Record) -> str:
     if unit["score"] is None:
         return wording.choice("status", unit["status"])
-    return numbers.fixed(unit["score"], view.decimals)
+    return f"{'≈ ' if unit['unit'] in view.near_ties else ''}{numbers.fixed(unit['score'])}"
 
 
 def _score_bar(unit: Record, axis: Axis, base: float) -> Markup:

@@ -16,6 +16,8 @@ from hullmark.report.draw.axis import Axis
 from hullmark.report.draw.rows import strip
 from hullmark.report.markup import documentation, tag, text
 
+_MOST_ACROSS_A_PHONE, _SURE_TO_FIT = 4, 8
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -27,9 +29,19 @@ class Panel:
 
 
 def table(head: Sequence[Markup], rows: Iterable[Sequence[Markup]], kind: str = "") -> Markup:
-    body = (tag("tr", *cells) for cells in rows)
-    whole = tag("table", tag("thead", tag("tr", *head)), tag("tbody", *body), class_=kind or None)
-    return tag("div", whole, class_="scrolls")
+    """On a phone, a wide table's rows are stacked, with each heading beside its cell."""
+    labels = [heading.striptags() for heading in head]
+    wide = sum(map(bool, labels[1:])) >= _MOST_ACROSS_A_PHONE
+    if wide:
+        rows = ([*map(_labelled, cells, labels)] for cells in rows)
+    body = tag("tbody", *(tag("tr", *cells) for cells in rows))
+    kind = f"{kind} stacks".strip() if wide else kind
+    whole = tag("table", tag("thead", tag("tr", *head)), body, class_=kind or None)
+    return tag("div", whole, class_="scrolls", tabindex=0 if len(head) > _SURE_TO_FIT else None)
+
+
+def _labelled(cell: Markup, label: str) -> Markup:
+    return cell.replace(Markup("<td"), Markup('<td data-label="{}"').format(label), 1)
 
 
 def words(*content: str, element: str = "td") -> Markup:
@@ -41,7 +53,10 @@ def figure(*content: str, element: str = "td") -> Markup:
 
 
 def headings(first: str, *figures: str) -> list[Markup]:
-    return [words(first, element="th"), *(figure(other, element="th") for other in figures)]
+    return [
+        words(first, element="th" if first else "td"),
+        *(figure(other, element="th") for other in figures),
+    ]
 
 
 def title(view: View, name: str) -> str:
@@ -62,25 +77,30 @@ def cell(view: View, row_type: type[Row], column: str, value: object) -> Markup:
         return words(meaning.labels.get(f"{column}.{value}") or wording.choice(column, value))
     if isinstance(value, int | float):
         return figure(meaning.formats.get(column, _number)(value))
+    if column in meaning.names:
+        return words(meaning.names[column](str(value)))
     if column == "unit" or column in meaning.unit_columns:
         return words(text(unit_name(str(value))))
     return words(text(named(view.label(str(value)) if column == "variable" else str(value))))
 
 
-def declared(given: Table) -> Panel:
+def declared(given: Table, longest_name: int | None = None) -> Panel:
     """A table that a method filled."""
-    head = [words(text(given.head[0]), element="th")]
+    head = headings(text(given.head[0]))
     for heading, sample in zip(given.head[1:], given.rows[0][1:], strict=True):
         if isinstance(sample, Share):
-            head.append(figure(element="th"))
+            head.append(figure())
         head.append(figure(text(heading), element="th"))
-    rows = ([td for at, c in enumerate(row) for td in _cells(c, not at)] for row in given.rows)
-    return Panel(text(given.title), table(head, rows))
+    rows = (
+        [words(text(str(label), longest_name)), *(td for cell in cells for td in _cells(cell))]
+        for label, *cells in given.rows
+    )
+    return Panel(text(given.title), table(head, rows), text(given.note))
 
 
-def _cells(content: str | Share, first: bool) -> list[Markup]:
+def _cells(content: str | Share) -> list[Markup]:
     if isinstance(content, str):
-        return [(words if first else figure)(text(content))]
+        return [figure(text(content))]
     picture = strip(Axis(0, 1, []), [bar(min(1, max(0, content.value)), tone=content.tone)])
     return [tag("td", picture, class_="picture track"), figure(numbers.percent(content.value))]
 

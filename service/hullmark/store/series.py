@@ -94,11 +94,15 @@ def count(connection: sa.Connection, workspace: str) -> int:
     return connection.scalar(sa.select(sa.func.count()).where(series.c.workspace == workspace)) or 0
 
 
-def latest(connection: sa.Connection, workspace: str, name: str) -> Job | None:
+def latest(
+    connection: sa.Connection, workspace: str, name: str, before: int | None = None
+) -> Job | None:
     """The job of the newest revision that succeeded, whichever finished last."""
     query = sa.select(*job_store.COLUMNS).where(
         jobs.c.workspace == workspace, jobs.c.series == name, jobs.c.status == "succeeded"
     )
+    if before is not None:
+        query = query.where(jobs.c.revision < before)
     row = connection.execute(query.order_by(jobs.c.revision.desc()).limit(1)).first()
     return Job(*row) if row else None
 

@@ -188,6 +188,21 @@ deliveries = sa.Table(
     sa.Index(None, "webhook_id", "id"),
 )
 
+links = sa.Table(
+    "links",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("job_id", sa.ForeignKey("jobs.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("sha256", sa.Text, nullable=False, unique=True),
+    sa.Column("unit", sa.Text, nullable=False),
+    sa.Column("period", sa.Text),
+    sa.Column("name_peers", sa.Boolean, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("expires_at", Moment, nullable=False),
+    sa.Column("revoked_at", Moment),
+    sa.Index(None, "job_id", "id"),
+)
+
 workers = sa.Table(
     "workers",
     metadata,

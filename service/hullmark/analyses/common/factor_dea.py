@@ -305,8 +305,12 @@ METHOD = Method(
         labels={
             **TEST_LABELS,
             "dea_score": "Plain DEA score",
+            "kept": "Used",
+            "position": "Factor",
+            "role": "Side",
             "factor_dea_score": "DEA score on factors",
         },
+        names={"factor": factor_charts.factor_name},
         formats={**TEST_FORMATS, "weight": amount, "goal": amount},
     ),
 )

@@ -122,8 +122,10 @@ METHOD = Method(
     example={"dataset": BANKS, "analysis": {"method": "vikor", "weights": {"source": "equal"}}},
     meaning=replace(
         SCORECARD,
+        score=lambda _: "1 is the best compromise between doing well overall and failing nowhere.",
+        labels={**SCORECARD.labels, "s": "Total shortfall", "r": "Worst shortfall"},
         sentences=[*SCORECARD.sentences, _in_compromise],
         charts=[*SCORECARD.charts, _sweep_chart],
-        hidden=[*SCORECARD.hidden, "v_sweep"],
+        hidden=[*SCORECARD.hidden, "v_sweep", "scores.q"],
     ),
 )

@@ -10,9 +10,9 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, gains, production
 from hullmark.analyses.frontier.helpers.replications import compute_part
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.numbers import fixed, percent
 from hullmark.analyses.options import RadialOptions
@@ -178,6 +178,18 @@ def _intervals(view: View) -> Iterator[Chart]:
     )
 
 
+_CALIBRATED = Sureness(
+    "Each score and rank has a {confidence} range, found by resampling. It allows for better "
+    "units than these, but not for luck or errors in the figures.",
+    interval=("lower", "upper"),
+    ranks=("best_rank", "worst_rank"),
+)
+_CLASSICAL = Sureness(
+    "Each score has a {confidence} interval by the classical bootstrap. Such intervals are often "
+    "too narrow, so “clearly” may overstate. The method “verdict” gives calibrated ones.",
+    interval=("lower", "upper"),
+)
+
 METHOD = Method(
     title="Bootstrap",
     answers="How sure is each score, and how much does the sample's size flatter it?",
@@ -201,6 +213,8 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[stock.first_and_last_by_intervals, _mean_headline],
+        sureness=[_CALIBRATED, _CLASSICAL],
+        gains=lambda view: gains.in_proportion(view, "original"),
         sentences=[_sentences, rank_ranges.sentence],
         panels=[explaining.changes],
         charts=[_intervals, rank_ranges.chart],

@@ -11,7 +11,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, ORANGE, Bars, Chart, Key, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, gains, production
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
@@ -181,6 +181,7 @@ METHOD = Method(
     meaning=replace(
         ENVELOPMENT,
         headline=[stock.first_and_last, explaining.ranked_by_lead],
+        gains=gains.in_proportion,
         sentences=[explaining.radial_distance, explaining.lead, _sentences],
         charts=[frontier_chart, _effects_chart],
         labels={

@@ -15,7 +15,7 @@ from hullmark.analyses.common.helpers.paired_tests import TEST_FORMATS, TEST_LAB
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import explaining, production
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import RadialOptions
@@ -296,6 +296,13 @@ METHOD = Method(
     example={"dataset": BANKS, "analysis": {"method": "sensitivity"}},
     meaning=Meaning(
         headline=[_headline],
+        sureness=[
+            Sureness(
+                "Each unit's range runs over the choices of variables that were tried.",
+                interval=("lowest", "highest"),
+                of_chance=False,
+            )
+        ],
         sentences=[explaining.mean_of_range],
         panels=[explaining.changes],
         charts=[explaining.range_chart, _by_specification],

@@ -55,6 +55,14 @@ async def get_latest_report(
     return await reports.get_report(job, query, request, service)
 
 
+@router.get("/summary", response_class=HTMLResponse, responses=documented(409))
+async def get_latest_summary(
+    job: LatestJob, query: Annotated[reports.SummaryQuery, Query()], service: TheService
+) -> Response:
+    """That job's summary for a board."""
+    return await reports.get_summary(job, query, service)
+
+
 @router.get("/workbook", response_class=Response, responses=workbooks.RESPONSES)
 async def get_latest_workbook(
     job: LatestJob, query: Annotated[workbooks.WorkbookQuery, Query()], service: TheService

@@ -34,7 +34,7 @@ def heat_map(
         kind = f"{'n' if value < 0 else 'h'}{shade}"
         return tag("td", fixed(value, 2) if figures else "", title=fixed(value), class_=kind)
 
-    upright = len(columns) > 6
+    upright = len(columns) > 4
     head = (tag("th", tag("span", isolated(c, 28)) if upright else text(c)) for c in columns)
     body = (
         tag("tr", tag("th", label), *map(cell, line))
@@ -44,8 +44,16 @@ def heat_map(
         "table",
         tag("thead", tag("tr", tag("td"), *head, class_="upright" if upright else None)),
         tag("tbody", *body),
-        class_="heat",
+        class_=f"heat {_density(len(columns))}".strip(),
     )
     swatches = (tag("span", class_=f"h{shade}") for shade in range(_SHADES))
-    key = tag("ul", tag("li", fixed(low, 2), *swatches, fixed(high, 2)), class_="legend shades")
-    return tag("div", table, class_="scrolls") + ("" if figures else key)
+    shown = "shades spare" if figures else "shades"
+    key = tag("ul", tag("li", fixed(low, 2), *swatches, fixed(high, 2)), class_=f"legend {shown}")
+    return table + key
+
+
+def _density(columns: int) -> str:
+    """On a phone, `dense` drops the figures, and `packed` shrinks the headings too."""
+    return (
+        "dense packed" if columns > _MOST_COLUMNS_WITH_FIGURES else "dense" if columns > 6 else ""
+    )

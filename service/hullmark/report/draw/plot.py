@@ -41,9 +41,9 @@ class Plot:
         picture = tag("svg", *self._frame(), *shapes, role="img", aria_label=about)
         return tag(
             "div",
-            tag("div", self.y.title, class_="y-title"),
+            tag("div", *_title(self.y), class_="y-title"),
             picture,
-            tag("div", self.x.title, class_="x-title"),
+            tag("div", *_title(self.x), class_="x-title"),
             class_=f"plot {kind}".strip(),
         )
 
@@ -126,11 +126,15 @@ class Plot:
             y = self._down(value)
             yield tag("line", x2="100%", y1=y, y2=y, class_="grid")
             yield tag("text", text, x=-9, y=y, dy=4, text_anchor="end", class_="tick")
-        crowded = len(self.x.ticks) * max(len(text) for _, text in self.x.ticks) > 30
+        crowded = len(self.x.ticks) * max((len(t) for _, t in self.x.ticks), default=0) > 26
         for index, (value, text) in enumerate(self.x.ticks):
             x, kind = self.x.at(value), "tick lower" if crowded and index % 2 else "tick"
             yield tag("line", x1=x, x2=x, y2="100%", class_="grid")
             yield tag("text", text, x=x, y="100%", dy=20, text_anchor="middle", class_=kind)
+
+
+def _title(axis: Axis) -> list[str]:
+    return [axis.title, f" ({axis.scale})"] if axis.scale else [axis.title]
 
 
 def _spots(at: XY, letters: int, width: int) -> Iterator[tuple[Box, int, int, str]]:

@@ -14,9 +14,10 @@ def row_chart(lines: Sequence[Line], base: float | None = None, whole: bool = Fa
     values = [value for line in lines for mark in line.marks for value in (mark.start, mark.end)]
     axis = spanning(values if base is None else [*values, base], whole=whole)
     ticks = (tag("text", tick, x=axis.at(v), y=14, text_anchor="middle") for v, tick in axis.ticks)
+    scale = tag("svg", *ticks, class_="ticks", aria_hidden="true")
     grid = [_rule(axis, value, "grid") for value, _ in axis.ticks]
     grid += [] if base is None else [_rule(axis, base, "base")]
-    rows = [_row("", tag("svg", *ticks, class_="ticks"), "")]
+    rows = [tag("tr", tag("td", tag("small", axis.scale)), _picture(scale), tag("td"))]
     rows += [
         _row(text(line.label), strip(axis, line.marks, grid), text(line.text)) for line in lines
     ]
@@ -30,7 +31,11 @@ def strip(axis: Axis, marks: Iterable[Mark], behind: Iterable[Markup] = ()) -> M
 
 
 def _row(label: str, picture: Markup, figures: str) -> Markup:
-    return tag("tr", tag("th", label), tag("td", picture, class_="picture"), tag("td", figures))
+    return tag("tr", tag("th", label), _picture(picture), tag("td", figures))
+
+
+def _picture(drawing: Markup) -> Markup:
+    return tag("td", drawing, class_="picture")
 
 
 def _rule(axis: Axis, value: float, kind: str) -> Markup:

@@ -1,17 +1,19 @@
 """Draws each kind of chart."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from markupsafe import Markup
 
-from hullmark.analyses.charts import BLUE, Bars, Chart, Heat, Key, Scatter, Traces
+from hullmark.analyses.charts import BLUE, GREY, XY, Bars, Chart, Heat, Key, Scatter, Traces
 from hullmark.report.draw.axis import of_names, of_ranks, spanning
 from hullmark.report.draw.heat import heat_map
 from hullmark.report.draw.plot import TONES, Plot, Point
 from hullmark.report.draw.rows import row_chart
 from hullmark.report.markup import printable, text
+
+MOST_MOVERS = 5
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,10 @@ def drawn(chart: Chart) -> Figure | None:
         case Bars() if chart.lines:
             picture = row_chart(chart.lines, chart.base, chart.whole)
         case Traces() if any(chart.paths.values()):
-            picture = _traces(chart)
+            movers = _movers(chart.paths)
+            picture = _traces(chart, movers)
+            if len(movers) < sum(map(bool, chart.paths.values())):
+                caption += " Those that move most are named, and the others are grey."
         case Heat() if chart.rows and chart.columns:
             picture = heat_map([*map(text, chart.rows)], chart.columns, chart.cells, chart.holding)
         case Scatter() if (known := np.isfinite([chart.x, chart.y]).all(axis=0)).any():
@@ -41,17 +46,27 @@ def drawn(chart: Chart) -> Figure | None:
     return Figure(chart.title, caption, picture, chart.legend)
 
 
-def _traces(chart: Traces) -> Markup:
+def _movers(paths: Mapping[str, Sequence[XY]]) -> list[str]:
+    """The few that range widest; all, if they are few or none moves."""
+    spans = {label: float(np.ptp([y for _, y in path])) for label, path in paths.items() if path}
+    if len(spans) <= MOST_MOVERS + 1 or not any(spans.values()):
+        return list(spans)
+    return sorted(filter(spans.get, spans), key=lambda label: -spans[label])[:MOST_MOVERS]
+
+
+def _traces(chart: Traces, movers: list[str]) -> Markup:
     paths = {label: path for label, path in chart.paths.items() if path}
     across, up = zip(*(at for path in paths.values() for at in path), strict=True)
     title = text(chart.x_title)
     x = of_names(chart.x_names, title) if chart.x_names else spanning(across, title)
     y = of_ranks(max(up)) if chart.y_title is None else spanning(up, text(chart.y_title))
     plot, last = Plot(x, y), []
-    layers: list[Iterable[Markup]] = []
-    for index, (label, path) in enumerate(paths.items()):
-        tone, name = index % TONES, printable(label)
-        layers.append(plot.line(path, f"trace t{tone}{' dashed' if index >= TONES else ''}"))
+    layers: list[Iterable[Markup]] = [
+        plot.line(path, f"faint t{GREY}") for label, path in paths.items() if label not in movers
+    ]
+    for index, label in enumerate(movers):
+        tone, name, path = index % TONES, printable(label), paths[label]
+        layers.append(plot.line(path, f"trace t{tone}"))
         marked = path if len(path) <= 12 else path[-1:]
         layers.append(plot.dots([Point(at, name, tone) for at in marked], 3.5))
         last.append(Point(path[-1], name, tone))

@@ -1,16 +1,17 @@
 """Figures that need only a score and a rank."""
 
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
 
-from hullmark.analyses import stock
-from hullmark.analyses.charts import BLUE, ORANGE, Chart, Key, Traces
+from hullmark.analyses.charts import BLUE, ORANGE, XY, Chart, Key, Traces
 from hullmark.analyses.numbers import amount, counted, fixed
-from hullmark.analyses.view import MOST_CHARTED, View
+from hullmark.analyses.view import MOST_CHARTED, MOST_PERIODS, View
+from hullmark.analyses.words import named, unit_name
 from hullmark.report.draw.axis import spanning
 from hullmark.report.draw.plot import Plot
-from hullmark.report.figures.figure import Figure
+from hullmark.report.figures.figure import MOST_MOVERS, Figure
 
 
 def distribution(view: View) -> Iterator[Figure]:
@@ -37,8 +38,19 @@ def distribution(view: View) -> Iterator[Figure]:
 
 
 def over_time(view: View) -> Iterator[Chart]:
-    if len(view.periods) > 1:
-        periods, paths = view.paths("rank")
-        caption = "Each line is one unit's rank, period by period."
-        caption += stock.selection(view, len(paths))
-        yield Traces("Ranks across periods", caption, paths, x_names=periods)
+    """The units that move most, wherever they rank, among some from both ends."""
+    place = {period: index for index, period in enumerate(view.periods[-MOST_PERIODS:])}
+    if len(place) < 2:
+        return
+    paths: dict[str, list[XY]] = {view.scores["unit"][row]: [] for row in view.order[: view.ranked]}
+    columns = (view.scores[column] for column in ("unit", "period", "rank"))
+    for unit, period, rank in zip(*columns, strict=True):
+        if unit in paths and period in place and rank is not None:
+            paths[unit].append((place[period], rank))
+    spans = {unit: max(y for _, y in p) - min(y for _, y in p) for unit, p in paths.items() if p}
+    movers = heapq.nlargest(MOST_MOVERS, spans, key=spans.__getitem__)
+    shown = {unit_name(unit): sorted(paths[unit]) for unit in [*movers, *view.traced]}
+    caption = "Each line is one unit's rank, period by period."
+    if len(shown) < view.ranked:
+        caption += f" Shown: {len(shown)} of {view.ranked:,} units."
+    yield Traces("Ranks across periods", caption, shown, x_names=[*map(named, place)])

@@ -12,6 +12,11 @@ from hullmark.analyses.words import named, spaced
 _MOST_FACTORS = 12
 
 
+def factor_name(factor: str) -> str:
+    """`input_1` as 'Input factor 1', which is not taken for a column of the data."""
+    return spaced(factor.replace("_", " factor "))
+
+
 def scree(view: View) -> Iterator[Chart]:
     sides = defaultdict(list)
     for row in view.rows("eigenvalues"):
@@ -20,24 +25,25 @@ def scree(view: View) -> Iterator[Chart]:
         total = sum(row["eigenvalue"] for row in rows)
         lines = [
             Line(
-                spaced(f"{side} {row['position']}"),
+                f"Factor {row['position']}",
                 [bar(row["eigenvalue"], tone=BLUE if row["kept"] else GREY)],
                 percent(row["eigenvalue"] / total),
             )
             for row in rows[: max(_MOST_FACTORS, sum(row["kept"] for row in rows))]
         ]
         caption = (
-            f"The {side}s are condensed into a few factors. The bar is a factor's eigenvalue, and "
-            "the figure is its share of the differences between units."
+            f"Each factor is a blend of all the {side}s, so no {side} is left out. The bar is a "
+            "factor's eigenvalue, and the figure is its share of the differences between units."
         )
-        legend: list[Key] = [("bar", BLUE, "Kept"), ("bar", GREY, "Dropped")]
-        yield Bars(f"Scree of the {side} factors", caption, lines, legend=legend)
+        legend: list[Key] = [("bar", BLUE, "Used"), ("bar", GREY, "Too slight to use")]
+        yield Bars(f"How the {side}s are condensed", caption, lines, legend=legend)
 
 
 def loadings(view: View) -> Iterator[Chart]:
     sides: dict[str, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
     for row in view.rows("loadings"):
-        sides[view.side(row["variable"])][row["variable"]][spaced(row["factor"])] = row["loading"]
+        factor = factor_name(row["factor"])
+        sides[view.side(row["variable"])][row["variable"]][factor] = row["loading"]
     for side, variables in sides.items():
         factors = list(dict.fromkeys(f for own in variables.values() for f in own))[:MOST_CHARTED]
         cells = [[own.get(factor) for factor in factors] for own in variables.values()]
@@ -48,8 +54,8 @@ def loadings(view: View) -> Iterator[Chart]:
 
 def importance(view: View) -> Iterator[Chart]:
     lines = [
-        stock.share_line(spaced(row["factor"]), row["importance"], stock.side_tone(row["role"]))
-        for row in view.rows("factors")
+        stock.share_line(factor_name(r["factor"]), r["importance"], stock.side_tone(r["role"]))
+        for r in view.rows("factors")
     ]
     caption = "Each factor's importance, in per cent, from that of the variables in it."
     yield Bars("The importance of the factors", caption, lines, legend=stock.SIDES)

@@ -22,7 +22,7 @@ def own_terms(view: View, columns: Sequence[str], caption: str = _CAPTION) -> Ba
         values = [unit["score"], *known.values()]
         marks = [Mark("range", min(values), max(values), GREY)]
         marks += [*(ring(value, tones[c]) for c, value in known.items()), dot(unit["score"])]
-        lines.append(Line(unit_name(unit["unit"]), marks, fixed(unit["score"], view.decimals)))
+        lines.append(Line(unit_name(unit["unit"]), marks, fixed(unit["score"])))
     legend: list[Key] = [("dot", BLUE, "Score")]
     legend += [("ring", tone, view.title(column)) for column, tone in tones.items()]
     caption += stock.selection(view, len(lines))

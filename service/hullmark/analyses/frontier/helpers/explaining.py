@@ -1,11 +1,13 @@
 """What the methods that score against a frontier say about a unit, and about all of them."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hullmark.analyses import stock
 from hullmark.analyses.charts import Bars, Chart, Line, Share, Table, bar
+from hullmark.analyses.frontier.helpers.beside_peers import beats_its_target, benchmark, peers
+from hullmark.analyses.frontier.helpers.gains import LEFT_OUT, at_targets, target_totals
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.numbers import ABSENT, amount, counted, fixed, percent, signed
@@ -93,7 +95,7 @@ def range_chart(view: View) -> Iterator[Chart]:
 def changes(view: View, unit: Record) -> Iterator[Table]:
     """The unit's targets or, with nothing to change, its figures."""
     targets = view.by_unit("targets")[unit["unit"]]
-    if any(map(_moves, targets)) and not _beats_its_target(view, unit["score"]):
+    if any(map(_moves, targets)) and not beats_its_target(view, unit["score"]):
         rows = [[named(view.label(row["variable"])), *_change(row)] for row in targets]
         yield Table("What to change", ["", "Now", "Target", "Change", "%"], rows)
     else:
@@ -108,19 +110,7 @@ def noting_targets(view: View, table: Table) -> Table:
     return table if view.has("targets") else replace(table, footnote=footnote)
 
 
-def peers(view: View, unit: Record) -> Iterator[Table]:
-    own = view.by_unit("peers")[unit["unit"]]
-    if any(_is_another(view, row) for row in own):
-        rows = [
-            [view.mention(row["peer"], row["peer_period"]), f"× {amount(row['intensity'])}"]
-            for row in own
-        ]
-        footnote = "A unit's target is built from its peers' figures, each times its amount."
-        title = "Whom it beats" if _beats_its_target(view, unit["score"]) else "Whom to copy"
-        yield Table(title, ["Peer", "Amount"], rows, footnote)
-
-
-def own_shares(view: View, unit: Record, title: str = "What carries its score") -> Iterator[Table]:
+def own_shares(view: View, unit: Record, title: str = "Where it compares best") -> Iterator[Table]:
     """From a `weights` table of `UnitWeight` rows."""
     # Stored results may hold a share without its sign.
     signs = dict(zip(view.variables, view.figures(unit["unit"], view.period) < 0, strict=True))
@@ -128,10 +118,14 @@ def own_shares(view: View, unit: Record, title: str = "What carries its score") 
         row["variable"]: (-1 if signs.get(row["variable"]) else 1) * abs(row["share"]) + 0.0
         for row in view.by_unit("weights")[unit["unit"]]
     }
-    note = "Each unit has the weights that suit it best, so a large share marks where it does well."
+    note = (
+        "Each unit is judged by the weights that suit it best. So a large share is to its credit: "
+        "it uses little of that input, or makes much of that output."
+    )
     if min(shares.values(), default=0.0) < 0:
         note = f"{note} {_LOSS}"
-    yield replace(shares_table(view, shares), title=title, footnote=f"{_SHARE} {note}")
+    head = ["", "Counted in its favour"]
+    yield replace(shares_table(view, shares), title=title, head=head, footnote=f"{note} {_SHARE}")
 
 
 def shares_table(view: View, shares: Mapping[str, float]) -> Table:
@@ -146,7 +140,7 @@ def benchmarks(view: View) -> Iterator[Chart]:
     followers: Counter[tuple[str, str | None]] = Counter()
     for block in view.blocks("peers"):
         links = zip(*(block[c] for c in ("unit", "period", "peer", "peer_period")), strict=True)
-        others = (k for k in links if k[:2] != k[2:] or _peers_are_foreign(view))
+        others = (k for k in links if k[:2] != k[2:] or view.outside_peers)
         followers.update(k[2:] for k in others if k[1] == view.period)
     lines = [
         Line(view.mention(*peer), [bar(count)], counted(count, "unit"))
@@ -157,21 +151,8 @@ def benchmarks(view: View) -> Iterator[Chart]:
 
 
 def gains(view: View) -> Iterator[Chart]:
-    """Ratios cannot be added up, and a change is no percentage of a total that mixes signs."""
-    actual: dict[str, float] = defaultdict(float)
-    target: dict[str, float] = defaultdict(float)
-    unfit = {variable.name for variable in view.job.dataset.variables if variable.ratio}
-    scores = ((view.scores["unit"][row], view.scores["score"][row]) for row in view.order)
-    ahead = {unit for unit, score in scores if _beats_its_target(view, score)}
-    for block in view.blocks("targets"):
-        columns = (block[column] for column in ("unit", "period", "variable", "actual", "target"))
-        for unit, period, variable, now, then in zip(*columns, strict=True):
-            if period == view.period:
-                actual[variable] += now
-                target[variable] += now if unit in ahead else then
-                if now < 0:
-                    unfit.add(variable)
-    moved = {v: target[v] / actual[v] - 1 for v in actual if actual[v] > 0 and v not in unfit}
+    totals, some_left_out = target_totals(view)
+    moved = {variable: then / now - 1 for variable, (now, then) in totals.items()}
     lines = [
         Line(
             named(view.label(variable)),
@@ -181,23 +162,10 @@ def gains(view: View) -> Iterator[Chart]:
         for variable, change in moved.items()
     ]
     caption = "The change in each total, in per cent, if every unit reached its targets."
-    if unfit & actual.keys():
-        caption += " Ratios and variables with negative values are left out."
+    if some_left_out:
+        caption += LEFT_OUT
     if any(abs(change) > TIE for change in moved.values()):
         yield Bars("What could be gained in all", caption, lines, base=0, legend=stock.SIDES)
-
-
-def _beats_its_target(view: View, score: float | None) -> bool:
-    return bool(view.job.analysis.get("reference")) and (score or 0) > 1 + TIE
-
-
-def _peers_are_foreign(view: View) -> bool:
-    return bool((view.job.analysis.get("reference") or {}).get("dataset_id"))
-
-
-def _is_another(view: View, row: Record) -> bool:
-    same = (row["peer"], row["peer_period"]) == (row["unit"], row["period"])
-    return not same or _peers_are_foreign(view)
 
 
 def _moves(target: Record) -> bool:
@@ -213,6 +181,8 @@ def _change(row: Record) -> list[str]:
 
 
 ENVELOPMENT = Meaning(
+    gains=at_targets,
+    benchmark=benchmark,
     sentences=[shortfalls],
     panels=[changes, peers],
     charts=[frontier_chart, gains, benchmarks],

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line, Table, bar, dot
 from hullmark.analyses.frontier.helpers import explaining
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.numbers import counted, fixed, percent, signed
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named, unit_name
@@ -16,7 +16,13 @@ from hullmark.numerics.ranking import TIE
 def _headline(view: View) -> Iterator[str]:
     for row in view.rows("periods"):
         grew = _moved(row["score"], "grew", "fell")
-        yield f"Since {named(row['from_period'])}, productivity on average {grew}."
+        some = view.ranked < len(view.order)
+        among = (
+            f", among the {view.ranked:,} of {len(view.order):,} units with an index"
+            if some
+            else ""
+        )
+        yield f"Since {named(row['from_period'])}, productivity on average {grew}{among}."
     if view.has("scores", "lower"):
         rose, fell = int((view.numbers("lower") > 1).sum()), int((view.numbers("upper") < 1).sum())
         yield f"It clearly grew in {counted(rose, 'unit')}, and clearly fell in {fell:,}."
@@ -77,6 +83,14 @@ def _sources(view: View) -> Iterator[Chart]:
 MEANING = Meaning(
     baseline=1,
     headline=[_headline, stock.first_and_last],
+    score=lambda _: "Productivity now, over that of the period before. Above 1 is growth.",
+    sureness=[
+        Sureness(
+            "Each index has a {confidence} interval, found by resampling. Ahead and behind are "
+            "about growth, and not about the level of efficiency.",
+            interval=("lower", "upper"),
+        )
+    ],
     sentences=[_sentences, _interval],
     panels=[_both_periods],
     charts=[_sources, _intervals],

@@ -13,7 +13,7 @@ from hullmark.analyses.words import aside, listed, named
 def trust_in_judgments(view: View) -> Iterator[str]:
     if any(row["consistent"] is False for row in view.rows("consistency")):
         yield "The judgments behind the weights contradict each other."
-    if any(notice["code"] == "experts_disagree" for notice in view.job.result["warnings"]):
+    if view.warns_of("experts_disagree"):
         yield "The experts disagree widely, so the weights may be a view that none of them holds."
 
 

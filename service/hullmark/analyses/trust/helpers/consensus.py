@@ -5,10 +5,22 @@ from collections.abc import Iterator
 from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart, Traces
 from hullmark.analyses.common.helpers.paired_tests import TEST_FORMATS, TEST_LABELS
-from hullmark.analyses.meaning import Meaning
-from hullmark.analyses.numbers import p_value
+from hullmark.analyses.meaning import Meaning, Sureness
+from hullmark.analyses.numbers import fixed, p_value
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named, unit_name
+
+_CLOSE, _PART = 0.8, 0.5
+
+
+def _agreement(view: View) -> Iterator[str]:
+    rows = view.small_table("correlations")
+    between = [r for r in rows if r["b"] != "reference" and r["spearman"] is not None]
+    if between:
+        least = min(between, key=lambda row: row["spearman"])
+        rho, pair = least["spearman"], f"{named(least['a'])} and {named(least['b'])}"
+        how = "agree closely" if rho >= _CLOSE else "agree in part" if rho >= _PART else "disagree"
+        yield f"The methods {how}: the weakest rank correlation is {fixed(rho, 2)}, of {pair}."
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:
@@ -36,6 +48,14 @@ def _charts(view: View) -> Iterator[Chart]:
 
 
 CONSENSUS = Meaning(
+    headline=[_agreement, stock.first_and_last],
+    sureness=[
+        Sureness(
+            "A unit counts as clearly ahead or behind if every method puts it in that half.",
+            ranks=("best_rank", "worst_rank"),
+            of_chance=False,
+        )
+    ],
     sentences=[_sentences],
     charts=[_charts],
     labels={**TEST_LABELS, "method_scores": "Under each method"},

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, GREY, ORANGE, Bars, Chart, Key, Line, Mark, dot
+from hullmark.analyses.frontier.helpers import gains
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.numbers import amount, fixed, p_value, percent, signed
 from hullmark.analyses.view import MOST_CHARTED, Record, View
@@ -118,6 +119,7 @@ def _against_expected(view: View) -> Iterator[Chart]:
 MEANING = Meaning(
     headline=[_headline],
     score=lambda _: "1 is on the frontier. The factors explain the score, but do not change it.",
+    gains=gains.in_proportion,
     sentences=[_sentences],
     charts=[_effects, _against_expected],
     labels={

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, ORANGE, Bars, Chart, Key, Line, bar
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.numbers import fixed, p_value, percent
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named
@@ -35,11 +35,11 @@ def _headline(view: View) -> Iterator[str]:
     elif summary["p_value"] > SIGNIFICANT:
         yield "Noise alone could explain how these units differ, so the ranks may be luck."
     else:
-        yield (
-            "The units differ by more than noise explains: on average they are "
-            f"{percent(summary['mean_score'])} efficient."
-        )
-        yield from stock.first_and_last_by_intervals(view)
+        yield "The units differ by more than noise explains."
+        if not view.warns_of("level_not_identified"):
+            yield f"On average they are {percent(summary['mean_score'])} efficient."
+        trusted = not view.warns_of("no_noise")
+        yield from (stock.first_and_last_by_intervals if trusted else stock.first_and_last)(view)
 
 
 def _how_to_read(view: View) -> str:
@@ -90,6 +90,14 @@ def _elasticities(view: View) -> Iterator[Chart]:
 
 MEANING = Meaning(
     headline=[_headline],
+    sureness=[
+        Sureness(
+            "Each score has a {confidence} interval that allows for luck. It takes the frontier as "
+            "known, so the real doubt is somewhat larger.",
+            interval=("lower", "upper"),
+            void_with=["no_noise"],
+        )
+    ],
     score=_how_to_read,
     sentences=[_sentences],
     charts=[_intervals, _elasticities],

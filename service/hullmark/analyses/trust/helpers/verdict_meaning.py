@@ -2,10 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from hullmark.analyses import stock
-from hullmark.analyses.charts import BLUE, GREEN, GREY, ORANGE, Bars, Chart, Key, Line, Mark, dot
-from hullmark.analyses.frontier.helpers import explaining
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    Bars,
+    Chart,
+    Key,
+    Line,
+    Mark,
+    Table,
+    dot,
+)
+from hullmark.analyses.frontier.helpers import explaining, gains
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.numbers import counted, fixed, percent
 from hullmark.analyses.trust.helpers import rank_ranges
 from hullmark.analyses.trust.helpers.checks import what_would_help
@@ -31,6 +45,20 @@ _CAUTIONS = {
     "second_opinion": "Take care: a method of another kind ranks the units differently.",
     "noise": "Take care: the differences may be luck more than efficiency.",
 }
+_PASSED = {
+    "returns_to_scale": "the effect of size",
+    "enough_units": "the number of units",
+    "outliers": "figures that look wrong",
+    "second_opinion": "agreement with another method",
+    "noise": "luck",
+}
+_SURENESS = Sureness(
+    "Each score and rank has a {confidence} range, found by resampling. A unit counts as clearly "
+    "ahead or behind only if its whole range of ranks lies in one half, and no check objects.",
+    interval=("lower", "upper"),
+    ranks=("best_rank", "worst_rank"),
+    standing="standing",
+)
 
 
 def conclusion(standings: Sequence[str], cautions: Sequence[str], variables: int) -> str:
@@ -55,11 +83,15 @@ def _are(count: int) -> str:
     return {0: "none is", 1: "1 is"}.get(count, f"{count:,} are")
 
 
-def _headline(view: View) -> Iterator[str]:
+def _conclusion(view: View) -> Iterator[str]:
     rows = view.order[: view.ranked]
     standings = [view.scores["standing"][row] for row in rows]
     cautions = [row["check"] for row in view.small_table("checks") if row["outcome"] == "caution"]
     yield conclusion(standings, cautions, len(view.variables))
+
+
+def _named(view: View) -> Iterator[str]:
+    rows = view.order[: view.ranked]
     for title, column, value in (
         ("Ahead", "standing", "ahead"),
         ("Behind", "standing", "behind"),
@@ -68,6 +100,21 @@ def _headline(view: View) -> Iterator[str]:
         units = [view.scores["unit"][row] for row in rows if view.scores[column][row] == value]
         if units:
             yield f"{title}: {listed(map(unit_name, units[::-1] if value == 'behind' else units))}."
+
+
+def _cautions(view: View) -> Iterator[str]:
+    checks = view.small_table("checks")
+    yield from (row["finding"] for row in checks if row["outcome"] == "caution")
+    if passed := [_PASSED[row["check"]] for row in checks if row["outcome"] == "passed"]:
+        yield f"The verdict passed its checks of {listed(passed)}."
+    yield from (row["finding"] for row in checks if row["outcome"] == "skipped")
+
+
+def _gains(view: View) -> Table | None:
+    behind = np.array(view.scores["standing"])[view.order[: view.ranked]] == "behind"
+    return gains.in_proportion(
+        view, among={"Change in those clearly behind": behind} if behind.any() else None
+    )
 
 
 def _score(_: View) -> str:
@@ -109,7 +156,11 @@ def _intervals(view: View) -> Iterator[Chart]:
 
 
 MEANING = Meaning(
-    headline=[_headline],
+    headline=[_conclusion, _named],
+    conclusion=[_conclusion],
+    sureness=[_SURENESS],
+    gains=_gains,
+    caveats=[_cautions],
     score=_score,
     sentences=[_sentences, rank_ranges.sentence],
     panels=[explaining.changes],
