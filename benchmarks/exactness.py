@@ -132,8 +132,63 @@ def two_stage(trial):
     yield column(result, "score")[:2], right, 0
 
 
-METHODS = (dea, sbm, additive, directional, economic, malmquist, two_stage)
-TAKE_LOSSES = (dea, additive, directional)
+def reference(trial):
+    result = trial.run("dea", reference={"units": ["U0", "U1", "U2", "U3"]}, **trial.model)
+    model = trial.returns, trial.orientation
+    right = [rational.radial(trial.x[:4], trial.y[:4], *unit, *model) for unit in trial.units[4:]]
+    yield column(result, "score")[4:], right, 0
+
+
+def interval(trial):
+    """Halves are exact in floats, so the bounds are the same on both sides."""
+    result = trial.run("interval", relative_error={"x0": 0.5}, levels=[0], **trial.model)
+    model, first = (trial.returns, trial.orientation), np.arange(trial.x.shape[1]) == 0
+    for name, own, others in (("lower", 1.5, 0.5), ("upper", 0.5, 1.5)):
+        x = trial.x * np.where(first, others, 1)
+        x[0] = trial.x[0] * np.where(first, own, 1)
+        yield column(result, name)[:1], [rational.radial(x, trial.y, x[0], trial.y[0], *model)], 0
+
+
+def benefit_of_doubt(trial):
+    result = trial.run("benefit_of_doubt", outputs=[f"y{r}" for r in range(trial.y.shape[1])])
+    yield column(result, "score"), rational.radials(np.ones((UNITS, 1)), trial.y), 0
+
+
+def ebm(trial):
+    if trial.x.all() and trial.y.all():
+        weights = {f"x{i}": 1 / trial.x.shape[1] for i in range(trial.x.shape[1])}
+        result = trial.run("ebm", returns_to_scale=trial.returns, epsilon=0.25, weights=weights)
+        right = [
+            rational.epsilon_based(trial.x, trial.y, *unit, 0.25, trial.returns)
+            for unit in trial.units
+        ]
+        yield column(result, "score"), right, 0
+
+
+def network_sbm(trial):
+    if trial.x.all() and trial.y.all() and trial.x.shape[1] > 1:
+        divisions = [
+            {"name": "first", "inputs": ["x0"]},
+            {"name": "second", "inputs": ["x1"], "outputs": ["y1"]},
+        ]
+        links = [{"variable": "y0", "from": "first", "to": "second"}]
+        result = trial.run("network_sbm", divisions=divisions, links=links)
+        figures = *trial.x.T[:2], *trial.y.T[:2]
+        yield column(result, "score"), [rational.chain(*figures, k) for k in range(UNITS)], 0
+
+
+def merger(trial):
+    members = [[0, 1], [2, 3, 4]]
+    result = trial.run("merger", mergers=[[f"U{k}" for k in m] for m in members], **trial.model)
+    sums = ((trial.x[m].sum(axis=0), trial.y[m].sum(axis=0)) for m in members)
+    model, found = (trial.returns, trial.orientation), column(result, "overall", "mergers")
+    right = [rational.radial(trial.x, trial.y, *joined, *model) for joined in sums]
+    yield found if trial.orientation == "input" else 1 / found, right, 0
+
+
+METHODS = (dea, reference, sbm, additive, directional, economic, malmquist, two_stage)
+METHODS += (interval, benefit_of_doubt, ebm, network_sbm, merger)
+TAKE_LOSSES = (dea, reference, interval, additive, directional)
 
 
 def outcomes(found, right, absolute):

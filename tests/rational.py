@@ -138,3 +138,28 @@ def two_stage(x, z, y, unit):
     overall = -least([-value for value in made], rows, [scale])
     first = -least([*0 * x[0], *-z[unit], *0 * y[0]], rows, [scale, [*made, overall]])
     return float(overall), float(first)
+
+
+def epsilon_based(x, y, x0, y0, epsilon, returns):
+    """Tone and Tsutsui's input-oriented measure with equal weights, over λ, θ and the slacks."""
+    steps = [np.append(-x0, 0 * y0), *np.eye(len(x0), len(x0) + len(y0))]
+    worth = [-Fraction(epsilon) / len(x0) / value for value in exactly(x0)]
+    return _number(least([*[0] * len(x), 1, *worth], _enveloped(x, y, 0 * x0, y0, steps, returns)))
+
+
+def chain(first, second, link, made, unit):
+    """Network SBM under vrs, over each division's Λ and t. Each argument is one variable.
+
+    The divisions use `first` and `second`, are joined by a free `link`, and the second has `made`.
+    """
+    first, second, link, made = map(exactly, (first, second, link, made))
+    nil, ones = 0 * first, 0 * first + 1
+    at_most = [
+        [*first, *nil, -first[unit], 0],
+        [*nil, *second, -second[unit], 0],
+        [*nil, *-made, made[unit], 0],
+    ]
+    equal = [[*link, *-link, 0, 0], [*ones, *nil, -1, 0], [*nil, *ones, -1, 0]]
+    equal.append([*nil, *made / made[unit], 1, 2])
+    cost = [*first / first[unit] / 2, *second / second[unit] / 2, 0]
+    return _number(least(cost, at_most, equal))
