@@ -67,6 +67,9 @@ def main(units=1000):
     met = [beside_sbm(name, dataset, *model) for name, model in LINEAR.items()]
     panel, carried = units_of(units, PERIODS), {"carry_overs": {"y2": "good"}}
     met.append(beside_sbm(f"dynamic_sbm, {PERIODS} periods", panel, "dynamic_sbm", carried))
+    for periods in (PERIODS, 2 * PERIODS):
+        seconds, state, _ = timed(units_of(units // 5, periods), "dynamic_sbm", **carried)
+        print(f"dynamic_sbm, {units // 5:,} units, {periods} periods: {seconds:.1f} s, {state}")
     for size in (units // 40, units // 20, units // 10):
         seconds, state, programs = timed(units_of(size), "cross_efficiency", secondary_goal="game")
         print(f"game, {size:,} units: {seconds:.1f} s, {state}, {programs}")

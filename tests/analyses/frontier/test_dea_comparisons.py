@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from hullmark.analyses import engine
+from hullmark.analyses.changes.pairs import Scoring
+from hullmark.analyses.changes.rows import ChangesRequest, changes
 from hullmark.analyses.frontier.helpers import what_if
 from hullmark.analyses.frontier.helpers.reference import stored_references
 from hullmark.errors import Refusal
@@ -178,6 +180,22 @@ def test_another_dataset_is_copied_into_the_analysis():
 )
 def test_what_cannot_be_honoured_is_refused(options, at):
     assert refusal(branches(), "dea", **options)[0].pointer == at
+
+
+def test_an_attribute_with_a_level_for_each_of_many_units_is_refused():
+    dataset = placed([1] * 1001, [1] * 1001, [str(level) for level in range(1001)])
+    (fault,) = refusal(dataset, "dea", categories=[{"attribute": "place"}])
+    assert "1,001 combinations" in fault.message
+
+
+def test_a_move_against_another_dataset_is_all_the_units_own():
+    other, scorings = dataset_from_arrays([1], [2]), []
+    for y in ([1, 2], [3, 1]):
+        analysis = {"method": "dea", "reference": {"dataset_id": "d1"}}
+        job = against_stored(dataset_from_arrays([1, 1], y), other, analysis)
+        scorings.append(Scoring.of(*job, [engine.execute(*job).tables["scores"]]))
+    rows = changes(*scorings, ChangesRequest(), Limits()).rows
+    np.testing.assert_allclose([[r.own_data, r.others_data] for r in rows], [[3, 1], [0.5, 1]])
 
 
 def ask(dataset, options, **request):

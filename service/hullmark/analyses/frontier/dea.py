@@ -30,6 +30,7 @@ from hullmark.analyses.frontier.helpers.comparisons import (
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.radial_scores import Scored
 from hullmark.analyses.frontier.helpers.restrictions import Relative, UnitCones
+from hullmark.analyses.frontier.helpers.sizing import refuse_if_endless
 from hullmark.analyses.frontier.helpers.unit_restrictions import (
     data_conflict_faults,
     unit_restriction_faults,
@@ -48,6 +49,8 @@ from hullmark.numerics.technology import Orientation, Technology
 from hullmark.numerics.weights import balanced_weights, shares
 
 Detail = Literal["weights", "peers", "targets"]
+
+_SECONDS_A_PROGRAM = 5e-5
 
 
 class DeaOptions(Comparing):
@@ -89,7 +92,7 @@ class DeaSummary(ScoreSummary):
     efficient: int
 
 
-def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
+def prepare(options: DeaOptions, dataset: Dataset, limits: Limits) -> DeaOptions:
     options = with_variables(options, dataset)
     if options.returns_to_scale == "fdh" and "details" not in options.model_fields_set:
         options.details = ["peers", "targets"]
@@ -100,12 +103,13 @@ def prepare(options: DeaOptions, dataset: Dataset, _: Limits) -> DeaOptions:
         levels = [category.attribute for category in options.categories]
         options.reference = options.reference.settled(options, dataset, levels)
         refuse(options.reference.copy_faults(options, sample, partial(_data_faults, options)))
-    for comparison in comparisons(options, sample):
+    if options.limits_peers:
+        refuse_if_endless(programs(options, dataset) * _SECONDS_A_PROGRAM, limits)
+    for comparison in comparisons(options, sample) if options.weight_restrictions else ():
         part = comparison.sample.take(comparison.members)
-        if options.weight_restrictions:
-            producing = np.flatnonzero(part.y.any(axis=1))
-            under = partial(measure_of, options, part)
-            refuse(data_conflict_faults(options.weight_restrictions, producing, under))
+        producing = np.flatnonzero(part.y.any(axis=1))
+        under = partial(measure_of, options, part)
+        refuse(data_conflict_faults(options.weight_restrictions, producing, under))
     return options
 
 

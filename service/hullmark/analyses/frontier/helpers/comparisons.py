@@ -17,6 +17,8 @@ from hullmark.analyses.schema import Name, Strict, suggestion
 from hullmark.arrays import Bools, Ints
 from hullmark.errors import Fault, Refusal, pointer
 
+MOST_COMBINATIONS = 1000
+
 
 class Category(Strict):
     """An attribute that limits who may be a unit's peer."""
@@ -115,6 +117,12 @@ def comparisons(
         if options.frontier == "period" and not for_all_periods:
             offered = np.array(by_period[sample.period], dtype=np.intp)
         cells, cell_of = np.unique(levels[sample.rows], axis=0, return_inverse=True)
+        if len(cells) > MOST_COMBINATIONS:
+            message = (
+                f"The units fall into {len(cells):,} combinations of levels, over the limit of "
+                f"{MOST_COMBINATIONS:,}. Merge levels, or use fewer attributes."
+            )
+            raise Refusal([Fault("/analysis/categories", message)], "limit_exceeded")
         theirs = levels[offered]
         for index, cell in enumerate(cells):
             own = sample.rows[cell_of.ravel() == index]
