@@ -39,8 +39,11 @@ def free_port():
 
 
 def is_alive(process):
+    """A process shows as a zombie before its last thread has ended and its parent can tell."""
     try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
     except psutil.NoSuchProcess:
         return False
 
