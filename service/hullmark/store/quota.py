@@ -46,8 +46,8 @@ def enforce(connection: sa.Connection, workspace: str, most: int | None) -> None
     if (used := used_bytes(connection, workspace)) > most:
         message = (
             f"With this, the workspace would hold {used:,} bytes, over its quota of {most:,}, so "
-            "none of it was kept. Delete jobs or datasets, or have the operator raise "
-            "HULLMARK_MAX_WORKSPACE_BYTES."
+            "none of it was kept. Delete datasets or jobs, such as those of a series' old "
+            "revisions, or have the operator raise HULLMARK_MAX_WORKSPACE_BYTES."
         )
         raise Refusal([Fault("", message)], "quota_exceeded")
 

@@ -67,7 +67,8 @@ async def get_changes(
 async def _earlier(service: Service, job: Job, job_id: str) -> Job:
     found = await service.read(jobs.find, job.workspace, job_id)
     if found is None:
-        raise Problem(404, "not_found", "There is no such job as 'from' names. Check the id.")
+        detail = "'from' names no job. It takes a job's id, such as a revision's 'job_id'."
+        raise Problem(404, "not_found", detail)
     if found.status != "succeeded":
         raise Problem(409, "no_result", f"The job in 'from' has no result: it is {found.status}.")
     return found

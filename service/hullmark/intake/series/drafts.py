@@ -2,7 +2,9 @@
 
 import re
 import zlib
+from collections.abc import Iterator
 from dataclasses import asdict, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,11 @@ from hullmark.analyses.pairwise import Judgment
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import suggestion
 from hullmark.analyses.stacking import stack
-from hullmark.errors import Fault, Refusal
+from hullmark.errors import Fault, Refusal, pointer
 from hullmark.intake.dataset_warnings import warnings_about
 from hullmark.intake.plan import plan
 from hullmark.intake.references import supply_references
-from hullmark.intake.series import edits
+from hullmark.intake.series import edits, period_names
 from hullmark.intake.series.edits import Define, DeletePeriod, Edit, PutPeriod
 from hullmark.jobs.queue import NoSuchDataset, Plan
 from hullmark.jobs.revisions import Draft, NewData
@@ -56,7 +58,8 @@ def draft(
         planned, error = _plan(options, dataset, limits)
     except Refusal as refusal:
         faults = (_in_the_request(fault, dataset, edit) for fault in refusal.faults)
-        raise Refusal(faults, refusal.code) from None
+        added = _added_variables(old, dataset, refusal)
+        raise Refusal(chain(added, faults), refusal.code) from None
     if is_same and error:  # Another try would end the same way.
         return bare
     data = NewData(
@@ -92,6 +95,8 @@ def _edited(
     others = [notice for notice in warnings if notice.periods != [edit.period]]
     if isinstance(edit, DeletePeriod):
         return "period_deleted", _assembled([rest], definition, "/path/period"), others
+    if not len(before) and "periods" not in definition:
+        period_names.check_new(edit.period, filter(None, old.period_order))
     variables = [Variable.model_validate(variable) for variable in definition["variables"]]
     rows, drawn = edits.read_period(edit, variables, limits)
     if len(before) and _content(rows) == _content(before):
@@ -148,6 +153,18 @@ def _with_one_seed(planned: Plan, base: Series, definition: dict[str, Any]) -> P
     return replace(
         planned, analysis={**planned.analysis, "seed": zlib.crc32(base.id.encode()) >> 1}
     )
+
+
+def _added_variables(old: Dataset, new: Dataset, refusal: Refusal) -> Iterator[Fault]:
+    """A definition cannot supply the figures that a method misses in them."""
+    for place, name in enumerate(variable.name for variable in new.variables):
+        missed = any(fault.pointer.endswith(pointer("values", name)) for fault in refusal.faults)
+        if len(old) and name not in old.position and missed:
+            yield Fault(
+                f"/variables/{place}",
+                f"The periods already there have no '{name}'. Add it with the role 'other', "
+                "restate those periods, and then give it its role.",
+            )
 
 
 def _in_the_request(fault: Fault, dataset: Dataset, edit: Edit) -> Fault:

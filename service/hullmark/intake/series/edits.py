@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from hullmark.analyses import dataset as data
@@ -13,13 +12,12 @@ from hullmark.analyses.engine import METHODS, Analysis
 from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
 from hullmark.analyses.results import Notice
 from hullmark.analyses.sample import name_faults
-from hullmark.analyses.schema import Strict, listing, suggestion
+from hullmark.analyses.schema import Strict, listing
 from hullmark.errors import Fault, Refusal, pointer, refuse
-from hullmark.files.reading.importer import import_file
-from hullmark.files.reading.options import ROLES, ImportOptions
-from hullmark.files.reading.text import squeezed
+from hullmark.files.reading.options import ImportOptions
 from hullmark.intake import json_text
 from hullmark.intake.requests import check_dataset, read_model
+from hullmark.intake.series.period_files import read_file
 from hullmark.limits import Limits
 
 
@@ -100,7 +98,7 @@ def read_period(
     if edit.file_options is None:
         rows = _from_json(edit, variables, limits)
     else:
-        rows, warnings = _from_file(edit, edit.file_options, variables, limits)
+        rows, warnings = read_file(edit.body, edit.period, edit.file_options, variables, limits)
     dated = [
         notice.model_copy(
             update={"periods": [edit.period], "message": f"In {edit.period}: {notice.message}"}
@@ -131,47 +129,6 @@ def _from_json(edit: PutPeriod, variables: list[Variable], limits: Limits) -> Da
         if period != edit.period
     )
     return rows
-
-
-def _from_file(
-    edit: PutPeriod, options: ImportOptions, variables: list[Variable], limits: Limits
-) -> tuple[Dataset, list[Notice]]:
-    """The series names the columns and their roles."""
-    refuse(_parameter_faults(options, variables))
-    roles: dict[str, Any] = {role: [v.name for v in variables if v.role == role] for role in ROLES}
-    imported = import_file(edit.body, options.model_copy(update=roles), limits)
-    rows = imported.dataset
-    if others := [p for p in rows.period_order if p and p != edit.period]:
-        message = (
-            f"The file has rows for {listing(others)}, and was sent for {edit.period}. Keep one "
-            "period's rows with where=Column:value or sheet=, and leave out period=."
-        )
-        raise Refusal([Fault("/query/period", message)], "invalid_file")
-    # The importer may spell a name as the header does.
-    loosely = {squeezed(name): column for name, column in rows.position.items()}
-    columns = [rows.position.get(v.name, loosely.get(squeezed(v.name))) for v in variables]
-    refuse(
-        (
-            Fault("/file", f"The file has no column '{variable.name}'. Add it.")
-            for variable, column in zip(variables, columns, strict=True)
-            if column is None
-        ),
-        "invalid_file",
-    )
-    values = rows.values[:, np.array(columns)]
-    return replace(rows, variables=variables, values=values), imported.warnings
-
-
-def _parameter_faults(options: ImportOptions, variables: list[Variable]) -> Iterator[Fault]:
-    for name in ("name", "periods"):
-        if getattr(options, name):
-            yield Fault(f"/query/{name}", f"The series settles '{name}'. Leave it out.")
-    for role in (*ROLES, "ratio"):
-        has_it = [v.name for v in variables if v.role == role or (role == "ratio" and v.ratio)]
-        for name in getattr(options, role):
-            if squeezed(name) not in map(squeezed, has_it):
-                message = f"The series has no {role} '{name}'. {suggestion(name, has_it)}"
-                yield Fault(f"/query/{role}", message)
 
 
 def enforce_size(dataset: Dataset, limits: Limits) -> None:
