@@ -20,7 +20,7 @@ def url(tmp_path):
 @pytest.mark.skipif(OLD_SQLITE is None, reason="there is no old SQLite: .ci/run fetches one")
 def test_an_old_sqlite_is_refused(sqlite_site):
     sqlite_site.variables["LD_PRELOAD"] = str(OLD_SQLITE)
-    assert "SQLite 3.34.1, and Hullmark needs 3.35" in refusal(sqlite_site.run("migrate"))
+    assert "SQLite 3.34.0, and Hullmark needs 3.35" in refusal(sqlite_site.run("migrate"))
 
 
 def test_another_applications_revision_is_refused(url, tmp_path):
