@@ -17,6 +17,7 @@ from tests.jobs.work import queue_table
 # Tests that run side by side would starve a solver that gives way to them.
 # Most would end before a warm solver had paid for itself.
 SETTINGS = {"niceness": 0, "warm_up": False}
+IDLE_SITES_QUEUE = 40
 
 
 def pytest_collection_finish():
@@ -47,7 +48,8 @@ def running_sites(tmp_path_factory):
             folder = tmp_path_factory.mktemp(kind)
             url = stack.enter_context(new_database(_checked(kind), folder))
             site = stack.enter_context(Site(url, folder, **SETTINGS))
-            site.server = site.serve(workers)
+            limits = {} if workers else {"max_queued_jobs": IDLE_SITES_QUEUE}
+            site.server = site.serve(workers, **limits)
             if keyed:
                 site.new_key()
             sites[kind, keyed, workers] = site
@@ -110,7 +112,8 @@ def idle_site(running_sites, database_kind):
     """A shared API with no worker, on an emptied database: cheaper than `site.serve(workers=0)`.
 
     It has `server` and `client`. What the test starts on it, as with `lone_worker`, ends with
-    the test. Leave the server and the schema as they are.
+    the test. Leave the server and the schema as they are. A workspace may queue
+    `IDLE_SITES_QUEUE` jobs.
     """
     shared = running_sites(database_kind, keyed=True, workers=0)
     _empty(shared)

@@ -106,6 +106,12 @@ class Process:
     def solvers(self, lane):
         return self.family(f"solver-{lane}")
 
+    def kill_helpers(self):
+        helpers = self.family("helper")
+        for helper in helpers:
+            helper.kill()
+        wait_until(lambda: not any(map(is_alive, helpers)))
+
     def signal_all(self, number):
         for process in self.family():
             with suppress(psutil.Error):

@@ -10,6 +10,7 @@ import pytest
 from hullmark.analyses.examples import BANKS
 from hullmark.limits import MIB
 from tests.api.checks import faults, is_empty, problem
+from tests.conftest import IDLE_SITES_QUEUE
 from tests.harness import Site, job_request, new_database, run_job, submit, wait_until
 from tests.support import dataset_from_arrays, synthetic
 
@@ -109,18 +110,20 @@ def test_too_much_work_is_refused_at_submission(capped, units, method, options, 
     assert named in problem(response, 422, "limit_exceeded")["detail"]
 
 
-def test_a_large_upload_holds_up_nobody_else_and_its_helper_may_die(sqlite_site):
-    server = sqlite_site.serve(warm_up=False)
-    large = dataset_from_arrays(*synthetic(5000))
+def test_a_large_upload_holds_up_nobody_else_and_its_helper_may_die(running_sites):
+    site, large = running_sites("sqlite", keyed=True), dataset_from_arrays(*synthetic(5000))
+    server, key = site.server, site.new_key()
+    client = server.new_client(key)
+    server.kill_helpers()
     with ThreadPoolExecutor(1) as pool:
-        upload = pool.submit(server.new_client().post, "/v1/datasets", json=large)
+        upload = pool.submit(server.new_client(key).post, "/v1/datasets", json=large)
         helper, *_ = wait_until(lambda: server.family("helper"))
         helper.send_signal(signal.SIGSTOP)
-        run_job(server.client, BANKS)
+        run_job(client, BANKS)
         assert not upload.done()
         helper.kill()
         assert "memory" in problem(upload.result(), 422, "limit_exceeded")["detail"]
-    assert server.client.post("/v1/datasets", json=large).status_code == 201
+    assert client.post("/v1/datasets", json=large).status_code == 201
 
 
 def test_stalled_crowded_and_slow_uploads_are_turned_away(sqlite_site):
@@ -134,9 +137,11 @@ def test_stalled_crowded_and_slow_uploads_are_turned_away(sqlite_site):
     assert "MAX_PARSE_SECONDS" in problem(slow, 422, "limit_exceeded")["detail"]
 
 
-def test_a_workspace_may_queue_only_so_many_jobs(site):
-    server = site.serve(workers=0, max_queued_jobs=3)
-    client, stranger = (server.new_client(site.new_key()) for _ in range(2))
+def test_a_workspace_may_queue_only_so_many_jobs(idle_site):
+    client, stranger = idle_site.client, idle_site.server.new_client(idle_site.new_key())
+    stored = client.post("/v1/datasets", json=BANKS).json()["id"]
+    for _ in range(IDLE_SITES_QUEUE - 3):
+        submit(client, stored)
 
     def post(key):
         return client.post("/v1/jobs", json=job_request(BANKS), headers={"Idempotency-Key": key})
@@ -144,7 +149,7 @@ def test_a_workspace_may_queue_only_so_many_jobs(site):
     with ThreadPoolExecutor(8) as pool:
         answers = dict(zip("abcdefgh", pool.map(post, "abcdefgh"), strict=True))
     accepted = [key for key, answer in answers.items() if answer.status_code == 202]
-    assert len(accepted) == len(client.get("/v1/datasets").json()["items"]) == 3
+    assert len(accepted) == len(client.get("/v1/datasets").json()["items"]) - 1 == 3
     assert "MAX_QUEUED_JOBS" in problem(full := post("z"), 429, "queue_full")["detail"]
     assert "retry-after" in full.headers
     submit(stranger, BANKS)

@@ -81,15 +81,3 @@ def test_the_log_drops_secrets_and_the_words_of_exceptions():
     line = json.loads(logs._JsonFormatter().format(record))
     assert line["message"] == "postgresql://***@db/x?password=*** ***"
     assert line["exception"] == ["ValueError"]
-
-
-def test_behind_a_gateway_paths_carry_its_prefix_and_its_origin_is_trusted(sqlite_site):
-    server = sqlite_site.serve(0, root_path="/dea", trusted_origins="https://portal.example/")
-    client = server.new_client(sqlite_site.new_key())
-    portal = {"Origin": "https://portal.example", "Sec-Fetch-Site": "cross-site"}
-    for _ in range(2):
-        response = client.post("/v1/jobs", json=job_request(BANKS), headers=portal)
-    assert response.headers["location"].startswith("/dea/v1/jobs/")
-    assert client.get("/v1/jobs?limit=1").json()["next"].startswith("/dea/v1/jobs?")
-    assert client.get("/openapi.json").json()["servers"] == [{"url": "/dea"}]
-    assert "/dea/docs/swagger-ui.css" in client.get("/docs").text

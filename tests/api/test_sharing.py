@@ -79,10 +79,7 @@ def test_a_workspace_leaves_a_helper_to_others_and_its_work_stops_when_it_hangs_
     dataset = dataset_from_arrays(*synthetic(250))
     path, own = (f"/v1/jobs/{run_job(client, dataset)['id']}" for client in (greedy, modest))
 
-    warm = tight.server.family("helper")
-    for helper in warm:
-        helper.kill()
-    wait_until(lambda: not any(map(is_alive, warm)))
+    tight.server.kill_helpers()  # New ones are slow enough to be caught at work.
     with ExitStack() as stack:
         for _ in range(4):
             stack.enter_context(start_request(greedy, f"GET {path}/workbook"))

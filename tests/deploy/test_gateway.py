@@ -12,7 +12,7 @@ from hullmark.analyses.examples import BANKS
 from tests.api.checks import problem
 from tests.conftest import SETTINGS
 from tests.deploy.programs import nginx
-from tests.harness import Site, new_database, run_job
+from tests.harness import Site, job_request, new_database, run_job
 from tests.support import ROOT
 
 BARE = "location /hullmark/ { proxy_pass http://127.0.0.1:8000/; }"
@@ -39,7 +39,7 @@ def client_of(url, key=""):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("gateway")
-    settings = SETTINGS | {"root_path": "/hullmark"}
+    settings = SETTINGS | {"root_path": "/hullmark", "trusted_origins": "https://portal.example/"}
     with new_database("sqlite", folder) as url, Site(url, folder, **settings) as site:
         site.server = site.serve()
         yield site
@@ -51,7 +51,7 @@ def job_with_rows(site, key, rows):
     change(
         site,
         f"WITH n(i) AS (SELECT 9 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < {rows}) "
-        f"INSERT INTO scores SELECT '{job['id']}', i, 'u', NULL, 1, 1, 'ok' FROM n",
+        f"INSERT INTO scores SELECT '{job['id']}', i, 'u', NULL, 1, 1, 'ok', NULL FROM n",
     )
     return job
 
@@ -98,15 +98,26 @@ def test_a_stream_is_seen_to_break_when_the_service_is_killed(site):
             list(chunks)
 
 
+def test_paths_carry_the_prefix_and_a_listed_origin_is_trusted(site):
+    client = site.server.new_client(site.new_key())
+    portal = {"Origin": "https://portal.example", "Sec-Fetch-Site": "cross-site"}
+    for _ in range(2):
+        response = client.post("/v1/jobs", json=job_request(BANKS), headers=portal)
+    assert response.headers["location"].startswith("/hullmark/v1/jobs/")
+    assert client.get("/v1/jobs?limit=1").json()["next"].startswith("/hullmark/v1/jobs?")
+    assert client.get("/openapi.json").json()["servers"] == [{"url": "/hullmark"}]
+    assert "/hullmark/docs/swagger-ui.css" in client.get("/docs").text
+
+
 def test_the_pandas_recipe_follows_pages_under_a_prefix(site, tmp_path):
     key = site.new_key()
-    job_with_rows(site, key, 1500)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     with gateway(site.server, block("operations.md", "nginx")) as url:
         variables = {"HULLMARK_URL": f"{url}/hullmark", "HULLMARK_KEY": key, "no_proxy": "*"}
-        command = [sys.executable, "-c", block("bi.md", "python")]
+        in_pages = block("bi.md", "python").replace("/changes", "/changes?limit=15")
+        command = [sys.executable, "-c", f"{in_pages}\nassert len(moves) == 20"]
         subprocess.run(command, cwd=tmp_path, env=site.environment() | variables, check=True)
         with client_of(url, key) as client:  # Over nginx's own limit, and from a browser.
             sent = client.post("/v1/jobs", content=b" " * (2 << 20), headers={"Origin": url})
-    assert len(pd.read_parquet(tmp_path / "history.parquet")) == 1509
+    assert len(pd.read_parquet(tmp_path / "scores.parquet")) == 40
     assert sent.status_code in (400, 415, 422)

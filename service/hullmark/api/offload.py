@@ -30,7 +30,8 @@ class _Helper:
 
 
 class Offload:
-    def __init__(self, max_seconds: float, niceness: int, max_bytes: int) -> None:
+    def __init__(self, max_seconds: float, niceness: int, max_bytes: int, warm: bool) -> None:
+        self._warm = warm
         self._max_seconds, self._max_bytes = max_seconds, max_bytes
         self._helpers = [_Helper(Child("helper", _MODULES, niceness)) for _ in range(_HELPERS)]
         self._idle = list(self._helpers)
@@ -83,7 +84,8 @@ class Offload:
 
     def warm_soon(self) -> None:
         """Start a spare helper in a moment, if one is lacking then."""
-        asyncio.get_running_loop().call_later(_SPARE_AFTER_SECONDS, self._keep_spares)
+        if self._warm:
+            asyncio.get_running_loop().call_later(_SPARE_AFTER_SECONDS, self._keep_spares)
 
     def _keep_spares(self) -> None:
         """One more, until two run and one of them is free: then nobody waits for a start."""

@@ -28,7 +28,10 @@ class Service:
         self.database = database
         self.queue = Queue(database)
         self.offload = Offload(
-            settings.max_parse_seconds, settings.niceness // 2, settings.max_solver_bytes
+            settings.max_parse_seconds,
+            settings.niceness // 2,
+            settings.max_solver_bytes,
+            settings.warm_up,
         )
         self.reads, self.writes = FairShare(12), FairShare(6)
         self.uploads = FairShare(4 * settings.max_body_bytes)
