@@ -247,15 +247,20 @@ def _solve_as_inequalities(programs: Programs, solver: Solver) -> Answers:
     def doubled(values: Floats, sign: float = -1.0) -> Floats:
         return np.concatenate([values, sign * values[..., equal]], axis=-1)
 
-    sides = {name: doubled(getattr(programs, name)) for name in ("shared", "own", "rhs")}
-    unequal = np.zeros(rows + equal.sum(), dtype=bool)
-    found = solver.solve(
-        replace(programs, **sides, scale=doubled(programs.scale, 1.0), equal=unequal)
+    twice = replace(
+        programs,
+        shared=doubled(programs.shared),
+        own=doubled(programs.own),
+        rhs=doubled(programs.rhs),
+        scale=doubled(programs.scale, 1.0),
+        equal=np.zeros(rows + equal.sum(), dtype=bool),
     )
+    found = solver.solve(twice)
     duals = found.duals[:, :rows].copy()
     duals[:, equal] -= found.duals[:, rows:]
     used = np.argsort(found.intensity == 0, axis=1, kind="stable")[:, :rows]
-    peers, intensity = (np.take_along_axis(a, used, axis=1) for a in (found.peers, found.intensity))
+    peers = np.take_along_axis(found.peers, used, axis=1)
+    intensity = np.take_along_axis(found.intensity, used, axis=1)
     return replace(found, duals=duals, peers=peers, intensity=intensity)
 
 

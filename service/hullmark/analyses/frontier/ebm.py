@@ -142,6 +142,9 @@ METHOD = Method(
     },
     example={"dataset": insurers(), "analysis": {"method": "ebm"}},
     meaning=replace(
-        ENVELOPMENT, headline=[stock.first_and_last, _headline], sentences=[_sentences]
+        ENVELOPMENT,
+        headline=[stock.first_and_last, _headline],
+        score=lambda _: "1 is best practice; the lower the score, the more there is to gain.",
+        sentences=[_sentences],
     ),
 )

@@ -10,7 +10,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import LARGEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, linking, production
+from hullmark.analyses.frontier.helpers import explaining, gains, linking, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
@@ -261,6 +261,8 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[stock.first_and_last, _headline],
+        score=lambda _: "1 is best practice in every division; less means waste or lost output.",
+        gains=gains.at_targets,
         sentences=[_sentences],
         panels=[explaining.changes],
         charts=[_by_division, explaining.gains],

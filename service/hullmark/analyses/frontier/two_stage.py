@@ -216,6 +216,7 @@ METHOD = Method(
         "analysis": {"method": "two_stage"},
     },
     meaning=Meaning(
+        score=lambda _: "1 is best practice; a lower score falls short in one stage or both.",
         sentences=[_sentences],
         panels=[explaining.changes, explaining.own_shares],
         charts=[_parts],

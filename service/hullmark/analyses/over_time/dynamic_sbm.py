@@ -11,7 +11,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import table
-from hullmark.analyses.frontier.helpers import explaining, linking, production
+from hullmark.analyses.frontier.helpers import beside_peers, explaining, gains, linking, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
@@ -216,8 +216,11 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[stock.first_and_last, _headline],
+        score=lambda _: "1 is best practice in every period; the score covers them all.",
+        gains=gains.at_targets,
+        benchmark=beside_peers.benchmark,
         sentences=[_sentences],
-        panels=[explaining.changes, explaining.peers],
+        panels=[explaining.changes, beside_peers.peers],
         charts=[_by_period, explaining.gains],
         labels={"period_score": "In this period"},
         hidden=["periods", "peers", "targets"],

@@ -12,7 +12,7 @@ from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production, remedies
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import counted, fixed
 from hullmark.analyses.options import RadialOptions
@@ -29,6 +29,7 @@ from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Technology
 from hullmark.solver.programs import OK, UNVERIFIED
 
+_BASIS = "Each range holds every score that figures within the given bounds could give."
 _ON_FRONTIER = {
     "always": "It is on the frontier whatever the true figures are.",
     "possibly": "Whether it is on the frontier depends on the true figures.",
@@ -211,6 +212,7 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[stock.first_and_last_by_intervals, _headline],
+        sureness=[Sureness(_BASIS, interval=("lower", "upper"), of_chance=False)],
         sentences=[_sentences],
         charts=[_ranges],
         labels={"lower": "At least", "upper": "At most", "cuts": "Range at each level"},
