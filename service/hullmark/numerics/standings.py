@@ -8,12 +8,13 @@ import numpy as np
 from hullmark.arrays import Floats, Ints
 from hullmark.numerics import calibrated
 from hullmark.numerics.calibrated import Pool
-from hullmark.numerics.radial import Measure, Radial, radial, super_scores
-from hullmark.numerics.ranking import ranks
+from hullmark.numerics.radial import Measure, Radial, radial, score_points, super_scores
+from hullmark.numerics.ranking import TIE, ranks
 from hullmark.numerics.technology import Orientation, Returns, Technology
 from hullmark.solver.session import Solver
 
 AHEAD, UNDECIDED, BEHIND = 1, 0, -1
+_MOST_LAYERS = 6
 
 
 @dataclass(frozen=True)
@@ -95,3 +96,33 @@ def leads(x: Floats, y: Floats, solver: Solver) -> Floats:
 
     among_like_sizes = np.minimum(beyond("vrs", "input"), beyond("vrs", "output"))
     return np.fmax(beyond("crs", "input"), among_like_sizes)
+
+
+def joint_leads(x: Floats, y: Floats, least: float, solver: Solver) -> Floats:
+    """The leads of a few units that all do over `least` times as well as the rest; else NaN.
+
+    Units with the same slip, such as figures in another unit of measure, hide each other from
+    `leads`. They are sought in the outer layers of the crs frontier.
+    """
+    found, everyone = np.full(len(x), np.nan), np.arange(len(x))
+    if x.min() < 0:
+        return found
+    measure = Measure(Technology(x, np.maximum(y, 0.0), "crs"), "input")
+
+    def against(units: Ints, rivals: Ints) -> Floats:
+        return score_points(measure, measure.technology.columns[units], solver, rivals)[0]
+
+    inner = everyone
+    for _ in range(_MOST_LAYERS):
+        left = inner[against(inner, inner) < 1 - TIE]
+        if 2 * len(left) < len(x):
+            break
+        inner = left
+    group = np.setdiff1d(everyone, inner)
+    while len(group):
+        lead = against(group, np.setdiff1d(everyone, group))
+        if (lead > least).all():
+            found[group] = lead
+            break
+        group = group[lead > least]
+    return found

@@ -8,7 +8,15 @@ from hullmark.limits import Limits
 from hullmark.numerics import standings
 from tests import oracle
 from tests.report.making import finished, read
-from tests.support import analyse, column, dataset_from_arrays, prepared, rows_of, warning
+from tests.support import (
+    analyse,
+    column,
+    dataset_from_arrays,
+    prepared,
+    rows_of,
+    synthetic,
+    warning,
+)
 
 QUICK = {"method": "verdict", "replications": 100, "seed": 1}
 
@@ -148,3 +156,13 @@ def test_the_report_opens_with_the_conclusion_and_names_the_units():
     text = read(job).text
     for words in (job.result["summary"]["conclusion"], "Ahead: U", "Where each unit stands"):
         assert words in text
+
+
+@pytest.mark.parametrize("slipped", [2, 5])
+def test_units_with_the_same_slip_do_not_hide_each_other(slipped):
+    x, y = synthetic(40, 2, 1, seed=4)
+    x[1], y[1] = x[0] * 1.05, y[0]
+    y[:slipped] *= 1000
+    result = analyse(dataset_from_arrays(x, y), "verdict", replications=100, seed=1)
+    assert warning(result, "possible_data_error").units == [f"U{k}" for k in range(slipped)]
+    assert set(result.tables["scores"]["standing"][:slipped]) == {"undecided"}

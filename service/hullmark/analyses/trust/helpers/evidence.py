@@ -11,11 +11,13 @@ from hullmark.analyses.sample import Sample
 from hullmark.arrays import Floats, Ints
 from hullmark.numerics import frontier_tests
 from hullmark.numerics.radial import Measure
-from hullmark.numerics.standings import Limits, Trial, leads, widest
+from hullmark.numerics.standings import Limits, Trial, joint_leads, leads, widest
 from hullmark.numerics.technology import Orientation, Returns, Technology
 from hullmark.solver.session import Solver
 
 _MOST_LEFT_OUT_ALONE = 3
+# The best few units lead the rest by more than any one does, so they must lead by far more.
+_FURTHER_TOGETHER = 4
 # A trial without outliers only widens the limits, so a part of the replications serves.
 _SPARING, _MOST_SPARED = 4, 250
 
@@ -52,7 +54,8 @@ class Evidence:
         outlier_threshold: float,
         solver: Solver,
     ) -> "Evidence":
-        lead = leads(sample.x, sample.y, solver)
+        together = joint_leads(sample.x, sample.y, _FURTHER_TOGETHER * outlier_threshold, solver)
+        lead = np.fmax(leads(sample.x, sample.y, solver), together)
         outliers = np.argsort(-lead, kind="stable")[: np.sum(lead > outlier_threshold)]
         removals = [[], *([unit] for unit in outliers[:_MOST_LEFT_OUT_ALONE].tolist())]
         if 1 < len(outliers) < len(sample):
