@@ -108,12 +108,15 @@ def reallocate(problem: Problem, solver: Solver) -> Plan:
 def _within_budget(model: "_Model") -> SparseProgram:
     """The program without overspending, and with columns that hold a feasible plan."""
     problem, program = model.problem, model.program
+    over = np.zeros(len(problem.budget))
     if (problem.budget < problem.today.sum(axis=0)).any():
         least = model.best(program, model.cost(overspent=1.0))
         if (over := model.part(least.x, "overspent")).max() > 1e-9:
             raise OverBudget(problem.budget + np.where(over > 1e-9, over, 0.0) * problem.totals)
         program = replace(program, active=program.active | (least.x > 0))
-    return replace(program, upper=np.where(model.cost(overspent=1.0) > 0, 0.0, program.upper))
+    # A budget that is short only by rounding is let pass by that much, or no plan would exist.
+    overspent = model.cost(overspent=1.0) > 0
+    return replace(program, upper=np.where(overspent, model.cost(overspent=over), program.upper))
 
 
 def _reluctance(problem: Problem) -> Floats:

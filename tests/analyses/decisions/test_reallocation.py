@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -123,7 +125,7 @@ def test_a_unit_with_a_missing_value_is_left_out_with_a_warning():
     [
         # Under vrs no unit can use less than the smallest does.
         ({"orientation": "output", "max_change": 0.9, "budget": {"x0": 15}}, "budgets needs 20."),
-        ({"orientation": "output", "budget": {"x0": 15}}, "cannot fall below 24."),
+        ({"orientation": "output", "budget": {"x0": 15}}, "budgets needs 26."),
         ({"budget": {"x0": 30}}, '"orientation": "output"'),
         ({"orientation": "output", "budget": {"y0": 30}}, "not an input"),
         ({"max_change": {"z": 0.1}}, "'z' is not a variable"),
@@ -140,3 +142,25 @@ def test_refusals(options, words):
 def test_a_size_that_cannot_finish_is_refused():
     fault = refusal(dataset_from_arrays(*synthetic(1001)), "reallocation")[0]
     assert "MAX_REALLOCATION_UNITS" in fault.message
+
+
+@pytest.mark.parametrize("max_change", [0.2, {"y0": 0.0, "y1": 0.0}])
+def test_the_budget_that_a_refusal_quotes_gets_a_plan(max_change):
+    dataset = dataset_from_arrays(*synthetic(12, 2, 2, seed=1))
+    options = {"orientation": "output", "max_change": max_change}
+    (fault,) = refusal(dataset, "reallocation", budget={"x0": 1.0}, **options)
+    quoted = float(re.search(r"needs ([\d.]+)\. ", fault.message)[1])
+    assert analyse(dataset, "reallocation", budget={"x0": quoted}, **options).summary["factor"]
+    assert refusal(dataset, "reallocation", budget={"x0": quoted * 0.9999}, **options)
+
+
+def test_a_budget_that_is_short_only_by_rounding_gets_a_plan():
+    dataset, options = dataset_from_arrays([10, 30], [1, 1]), {"orientation": "output"}
+    result = analyse(dataset, "reallocation", budget={"x0": 34 * (1 - 2e-10)}, **options)
+    assert column(result, "planned", "totals")[0] == pytest.approx(34)
+
+
+def test_among_many_units_a_budget_is_held_against_the_bounds_at_submission():
+    dataset = dataset_from_arrays([10] * 200, [1] * 200)
+    (fault,) = refusal(dataset, "reallocation", orientation="output", budget={"x0": 5})
+    assert "cannot fall below 1,600." in fault.message

@@ -91,14 +91,14 @@ def prepare(options: ReallocationOptions, dataset: Dataset, limits: Limits) -> R
     if not problem.today[:, problem.scaled].any():
         message = f"No {options.orientation} is left to change. Free one, or change orientation."
         refuse([Fault("/analysis/non_discretionary", message)])
-    least = (problem.today - problem.room[0]).sum(axis=0)
-    refuse(_budget_faults(sample, problem, least, "Within 'max_change' it cannot fall below"))
     if options.budget and len(sample) <= _UNITS_AT_SUBMISSION:
         try:
             with suppress(Unverified):
                 check_budget(problem, Solver())
         except OverBudget as over:
             raise _unreachable(sample, problem, over) from None
+    least = (problem.today - problem.room[0]).sum(axis=0)
+    refuse(_budget_faults(sample, problem, least, "Within 'max_change' it cannot fall below"))
     return options
 
 
@@ -156,8 +156,14 @@ def _budget_faults(sample: Sample, problem: Problem, needed: Floats, why: str) -
         yield Fault(
             pointer("analysis", "budget", name),
             f"No plan keeps '{name}' within {problem.budget[index]:,.10g}. {why} "
-            f"{needed[index]:,.10g}. Raise the budget, or allow larger changes.",
+            f"{_rounded_up(needed[index]):,.15g}. Raise the budget, or allow larger changes.",
         )
+
+
+def _rounded_up(needed: float) -> float:
+    """To six digits, so that a budget of the figure quoted is enough."""
+    step = 10.0 ** (math.floor(math.log10(needed)) - 5)
+    return math.ceil(needed / step * (1 - 1e-12)) * step
 
 
 def _unreachable(sample: Sample, problem: Problem, over: OverBudget) -> Refusal:
