@@ -150,3 +150,10 @@ def test_a_size_that_cannot_finish_is_refused():
     periods = [str(row // 300) for row in range(6000)]
     fault = refusal(dataset_from_arrays(*synthetic(6000), periods), "rank_intervals")[0]
     assert "MAX_JOB_SECONDS" in fault.message
+
+
+def test_a_share_of_an_output_that_nobody_makes_is_refused():
+    dataset = dataset_from_arrays([1, 2], [[3, 0], [4, 0]])
+    rules = [{"kind": "share", "variable": "y1", "min": 0.2}]
+    (fault,) = refusal(dataset, "rank_intervals", weight_restrictions=rules)
+    assert "zero in every unit" in fault.message

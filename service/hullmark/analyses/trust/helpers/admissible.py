@@ -62,6 +62,12 @@ def valued(rules: list[Relative], sample: Sample) -> tuple[Floats, Floats]:
             ", so nothing can be compared with that. Widen them."
         )
         raise Refusal([Fault(AT, message)])
+    if sample.y.any() and not y.any():
+        message = (
+            "These leave weight only for outputs that are zero in every unit, so all would score "
+            "0. Remove the bounds on those outputs."
+        )
+        raise Refusal([Fault(AT, message)])
     return x, y
 
 
