@@ -12,6 +12,7 @@ from hullmark.analyses.frontier.helpers import what_if
 from hullmark.analyses.frontier.helpers.reference import stored_references
 from hullmark.errors import Refusal
 from hullmark.limits import Limits
+from tests.report.making import finished, read
 from tests.support import (
     analyse,
     column,
@@ -233,3 +234,10 @@ def test_what_if_needs_a_new_units_level_and_lets_an_outsider_aim_above_1():
     assert (aimed.score, aimed.factor) == pytest.approx((1.25, 0.2))
     with pytest.raises(Refusal, match="no score passes 1"):
         ask(branches(), {"reference": {"group": "rural"}}, unit="U1", target_score=1.25)
+
+
+def test_the_headline_says_that_a_unit_beyond_compare_did_not_earn_first_place():
+    dataset = dataset_from_arrays([10, 20, 1], [10, 15, 0.001])
+    model = {"returns_to_scale": "vrs", "orientation": "output"}
+    page = read(finished(dataset, reference={"units": ["U0", "U1"]}, **model))
+    assert "It cannot be compared with U2: first place there is a rule" in page.text

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.report.making import finished, read
 from tests.support import (
     analyse,
     column,
@@ -86,3 +87,12 @@ def test_the_cuts_nest_down_to_dea_and_hold_any_figures_within_the_bounds():
 )
 def test_bounds_that_cannot_hold_are_refused(options, words):
     assert words in refusal(dataset_from_arrays([[1, 0, 2]], [1]), "interval", **options)[0].message
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [([1, 5], "holds 1 unit and no other."), ([1, 1], "No unit is sure to be on the frontier")],
+)
+def test_the_headline_counts_the_units_that_are_or_may_be_on_the_frontier(inputs, words):
+    job = finished(dataset_from_arrays(inputs, [1, 1]), "interval", relative_error={"x0": 0.1})
+    assert words in read(job).text

@@ -171,12 +171,12 @@ def _cut(options: IntervalOptions, sample: Sample, level: float, run: Run) -> Fl
 
 def _headline(view: View) -> Iterator[str]:
     words = [view.scores["on_frontier"][row] for row in view.order]
-    if view.ranked:
-        always, possibly = (words.count(word) for word in ("always", "possibly"))
-        yield (
-            f"Whatever the true figures, the frontier holds {counted(always, 'unit')}; it may "
-            f"hold {possibly:,} more."
-        )
+    always, possibly = (words.count(word) for word in ("always", "possibly"))
+    if always:
+        more = f"; it may hold {possibly:,} more" if possibly else " and no other"
+        yield f"Whatever the true figures, the frontier holds {counted(always, 'unit')}{more}."
+    elif possibly:
+        yield f"No unit is sure to be on the frontier, and {possibly:,} may be."
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:

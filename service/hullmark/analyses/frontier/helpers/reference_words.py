@@ -19,6 +19,10 @@ def headline(view: View) -> Iterator[str]:
         ahead = int((view.numbers("score") > 1 + TIE).sum())
         if ahead:
             yield f"It is beaten by {counted(ahead, 'unit')}, with a score above 1."
+        rows = [row for row in view.order[: view.ranked] if view.scores["score"][row] is None]
+        if rows:
+            names = listed(unit_name(view.scores["unit"][row]) for row in rows)
+            yield f"It cannot be compared with {names}: first place there is a rule, not a finding."
 
 
 def beating(view: View, unit: Record) -> Iterator[str]:
