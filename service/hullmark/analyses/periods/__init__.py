@@ -56,9 +56,13 @@ def _sort_plainly(ordered: list[str]) -> bool:
 
 
 def _cross_a_century(numbers: list[list[int]]) -> bool:
-    """FY99 comes before FY00."""
+    """FY99 comes before FY00, and 99 may come after 1398."""
     columns = (sorted(column) for column in zip(*numbers, strict=True))
-    return any(one[-1] < 100 and any(b - a > 50 for a, b in pairwise(one)) for one in columns)
+    return any(
+        (b - a > 50 and one[-1] < 100) or (a < 100 and b > 1000)
+        for one in columns
+        for a, b in pairwise(one)
+    )
 
 
 def _sort_otherwise_as_decimals(ordered: list[str]) -> bool:

@@ -5,6 +5,7 @@ tried, and their order is certain where those forms agree on it.
 """
 
 import re
+from calendar import monthrange
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,22 +16,11 @@ from hullmark.analyses.periods.words import ORDINALS, PARTS_OF_THE_YEAR, plain
 _NUMBERED_FORMS = ["y", "n", "ny", "yn", "my", "ym", "dmy", "mdy", "ymd", "md", "dm"]
 _NAMED_FORMS = ["", "y", "dy", "yd", "d"]
 _RANGES = {"m": range(1, 13), "d": range(1, 32), "n": range(1, 54)}
-_MONTH_ENDS = [
-    (31,),
-    (28, 29),
-    (31,),
-    (30,),
-    (31,),
-    (30,),
-    (31,),
-    (31,),
-    (30,),
-    (31,),
-    (30,),
-    (31,),
-]
 
-_NOISE = re.compile(r"\d\d?:\d\d(:\d\d)?|(?<=\d)(st|nd|rd|th|er|re|eme|e)\b|ماه\b")
+_NOISE = re.compile(
+    r"\d\d?:\d\d(:\d\d)?|(?<=\d)(st|nd|rd|th|er|re|eme|e)\b|ماه\b"
+    r"|\(([pref]|prov\w*|est\w*|revised|restated|(un)?audited)\.?\)|(?<=\d{4}) ?[pr]$"
+)
 _TWO_YEARS = re.compile(r"(?<!\d)(\d{4}|\d\d)\s*[-/–]\s*(\d{4}|\d\d)(?!\d)")
 _SYNONYMS = {"quarter": "q", "qtr": "q", "half": "h", "hy": "h"}
 _FINANCIAL_YEAR = {"fy", "مالی"}
@@ -130,7 +120,8 @@ def _is_series(moments: list[Moment]) -> bool:
 
 
 def _is_month_end(moment: Moment) -> bool:
-    return moment[2] in _MONTH_ENDS[moment[1] - 1]
+    _, month, day = moment
+    return day == monthrange(2001, month or 12)[1] or (month, day) == (2, 29)
 
 
 def _is_plain(moments: list[Moment], label: _Label) -> bool:
