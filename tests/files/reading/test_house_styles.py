@@ -30,6 +30,12 @@ UNITS = NORTH + SOUTH
 SUM, MEAN = [156, 36], [26, 6]
 
 
+@pytest.fixture(params=[delimited, ods])
+def save(request):
+    """Text, and typed cells. Excel's formats give the same grid, at the cost of a process each."""
+    return request.param
+
+
 @pytest.mark.parametrize(
     "rows",
     [

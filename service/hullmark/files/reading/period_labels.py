@@ -14,7 +14,7 @@ _MONTH = (
     "|فرورد[یي]ن|ارد[یي]بهشت|خرداد|ت[یي]ر|مرداد|شهر[یي]ور|مهر|آبان|آذر|د[یي]|بهمن|اسفند"
     "|بهار|تابستان|پا[یي]{2}ز|زمستان"
 )
-_PART = rf"(?:Q[1-4]|[1-4]Q|H[12]|quarter [1-4]|{_MONTH})"
+_PART = rf"(?:Q[1-4]|[1-4]Q|H[12]|[12]H|(?:[369]|12)M|quarter [1-4]|{_MONTH})"
 _DATED = "|".join(
     (
         rf"\d\d?[./-]\d\d?[./-]{_YEAR}|\d\d?/\d\d?/\d\d|{_YEAR}(?:[./-]\d\d?){{2}}",
@@ -28,7 +28,11 @@ _BEFORE = (
     r"(?:(?:(?:fiscal |financial )?year(?: end(?:ed|ing))?|period|as (?:at|of|on)"
     r"|jahr|année|año|ano|anno|سال(?: مال[یي])?|عام|سنة):? )?"
 )
-_REMARK = r"[(\[][^()%]{1,20}[)\]]|[*†¹²³]+|[perfa]|prov(?:isional|\.)?|est(?:imate|\.)?|年|г\."
+_REMARK = (
+    r"[(\[][^()%]{1,20}[)\]]|[*†¹²³]+|(?<= )\d[)/]|[perfa]"
+    r"|prov(?:isional|\.)?|est(?:imate|\.)?|prelim(?:inary|\.)?|provisoire|vorl(?:äufig|\.)"
+    r"|restated|revised|(?:un)?audited|年|г\."
+)
 _AFTER = f"(?: ?(?:{_REMARK}))?"
 _WHOLE = re.compile(rf"{_BEFORE}({_DATED})(?:\.0)?{_AFTER}", re.IGNORECASE)
 _INSIDE = re.compile(rf"(?<!\d)({_DATED})(?!\d){_AFTER}(?![^\W_])", re.IGNORECASE)

@@ -31,7 +31,8 @@ _LETTER_FORMS = {
 }
 FOOTNOTE = re.compile(r"[*†#`]|\(?\d\) |(sources?|notes?|منبع|ماخذ|توضیح|توضیحات|المصدر)\b")
 _TOTALS = (
-    "(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|overall|summe|gesamt(?:summe|ergebnis)?"
+    "(?:grand |sub-? ?)?totals?|sum|average|avg|mean|median|overall|summe|(?:gesamt|zwischen)summe"
+    "|gesamt|(?:gesamt)?ergebnis|jumlah|összesen|celkem|yhteensä|σύνολο|tổng cộng|कुल|小计|小計"
     "|insgesamt|mittelwert|total général|moyenne|totale|totaal|totalt|suma|soma|promedio|toplam"
     "|razem|итого|всего|合计|合計|总计|합계"
     "|(?:سر ?)?جمع(?: ?کل)?|کل|(?:ال)?مجموع(?: کل| الکلی)?|(?:ال)?اجمالی|میانگین|(?:ال)?متوسط"

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from hullmark.errors import Refusal
 from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, parameter_fault
 from hullmark.files.reading.header.headings import Heading, dated, heading, joined
 from hullmark.files.reading.numbers import MISSING, TEXT, form_of, is_number, year_of
-from hullmark.files.reading.period_labels import period_of
-from hullmark.files.reading.text import squeezed
+from hullmark.files.reading.period_labels import is_part_of_year, period_of
+from hullmark.files.reading.text import squeezed, tidy
 
 _MOST_LEVELS = 4
 _JUDGED_ROWS = 20
@@ -100,7 +101,8 @@ def _levels(grid: Grid, row: int) -> range:
         return len({paths[c] for c in figures}) > len({paths[c][without] for c in figures})
 
     for last in range(row + 1, min(row + _MOST_LEVELS, len(grid.rows) - 1)):
-        if not _follows(grid, last) or not _holds_names(grid, last, figures):
+        near = _follows(grid, last) or all(period_of(grid.rows[last][c]) for c in figures)
+        if not near or not _holds_names(grid, last, figures):
             break
         if gain(range(row, last + 1), slice(-1)):
             rows = range(row, last + 1)
@@ -109,7 +111,10 @@ def _levels(grid: Grid, row: int) -> range:
         if not _follows(grid, first + 1) or has_figures(grid.rows[first]):
             break
         groups = len(taller) == 2 and _is_named_once(grid, taller) and gain(taller, slice(-1))
-        if gain(taller, slice(1, None)) or (groups and _holds_names(grid, row, figures)):
+        dates = any(map(year_of, grid.rows[first][1:])) and any(
+            is_part_of_year(tidy(cell)) for cell in grid.rows[first + 1]
+        )
+        if dates or gain(taller, slice(1, None)) or (groups and _holds_names(grid, row, figures)):
             rows = taller
     return rows
 
@@ -149,12 +154,30 @@ def _first_column(grid: Grid, rows: range) -> int:
 def _paths(grid: Grid, rows: range) -> list[tuple[Cell, ...]]:
     """Each column's cells from the top. A cell also heads the columns below the blanks after it."""
     paths: list[tuple[Cell, ...]] = []
-    for cells in zip(*(grid.rows[row] for row in rows), strict=True):
+    levels = [grid.rows[row] for row in rows]
+    for level in reversed(range(len(levels) - 1)):
+        levels[level] = _aligned_left(levels[level], levels[level + 1])
+    for cells in zip(*levels, strict=True):
         own = tuple("" if is_blank(cell) else cell for cell in cells)
         first = next((level for level, cell in enumerate(own) if cell != ""), 0)
         spans = paths and any(cell != "" for cell in paths[-1][first:])
         paths.append(paths[-1][:first] + own[first:] if spans else own)
     return paths
+
+
+def _aligned_left(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
+    """A heading may stand over the middle or the last of its columns, where those repeat."""
+    heads = [c for c, cell in enumerate(upper) if not is_blank(cell) and not is_blank(lower[c])]
+    for own in (heads, heads[1:]):  # The first may be a title over the units.
+        widths = {b - a for a, b in pairwise(own)}
+        width = widths.pop() if len(widths) == 1 else 0
+        for shift in range(min(width, own[0] + 1) if width else 0):
+            start = own[0] - shift
+            end = start + width * len(own)
+            repeats = lower[start:end] == lower[start : start + width] * len(own)
+            if repeats and all(map(is_blank, upper[start : own[0]])):
+                return [*upper[:start], *upper[own[0] : end], *[""] * shift, *upper[end:]]
+    return upper
 
 
 def _has_cells(grid: Grid, column: int, start: int) -> bool:

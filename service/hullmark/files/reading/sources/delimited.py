@@ -9,6 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import cast
 
+from hullmark.analyses.results import Notice
 from hullmark.errors import Refusal
 from hullmark.files.excel_limits import SHEET_COLUMNS, SHEET_ROWS
 from hullmark.files.reading.grid import (
@@ -31,6 +32,8 @@ from hullmark.limits import Limits
 _DELIMITERS = "\t;؛|،,"
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 _QUOTED_NUMBER = re.compile(r'(?:^|,)"\d+"(?=,|\r?$)', re.MULTILINE)
+# R's write.table quotes the headings and the rows' names, and gives those names no heading.
+_FROM_R = re.compile(r'".*"\r?\n".*[^"\s]\r?\n')
 _LONGEST_ROW = 1 << 20
 _SAMPLED_ROWS = 200
 
@@ -52,11 +55,15 @@ def read(data: bytes, options: ImportOptions, limits: Limits) -> Grid:
             enforce_rows(len(rows), limits)
             if width * len(rows) > room:
                 enforce_span(width * len(rows), f"{column_letter(width - 1)}{number}", limits)
+    warnings = list(inference_warnings(encoding, sample))
+    start = data[:_LONGEST_ROW].decode(encoding, "ignore")
+    if delimiter != "," and _FROM_R.match(start) and set(counts[1:]) == {counts[0] + 1}:
+        rows[0], counts[0] = ["", *rows[0]], counts[0] + 1
+        message = "The header is one field short, as R writes it. Column A has the rows' names."
+        warnings.append(Notice(code="header_shifted", message=message))
     grid = Grid("csv", rows, numbers, encoding=encoding, delimiter=delimiter, field_counts=counts)
-    grid.quotes_sparingly = not _QUOTED_NUMBER.search(
-        data[:_LONGEST_ROW].decode(encoding, "ignore")
-    )
-    grid.warnings += inference_warnings(encoding, sample)
+    grid.quotes_sparingly = not _QUOTED_NUMBER.search(start)
+    grid.warnings += warnings
     return grid
 
 

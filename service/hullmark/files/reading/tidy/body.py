@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
@@ -21,10 +22,14 @@ from hullmark.files.reading.tidy.table import HEADER, Log, Place, Table, row_lis
 
 _JUDGED_ROWS = 200
 _SENTENCE = re.compile(".*:( |$)|.{60}")
+_NAME = re.compile(r"[^\W\d_]{3}|[\u4e00-\u9fff]{2}")
+# A spreadsheet stores a typed (1) as -1.
+_COLUMN_NUMBER = re.compile(r"[(\[-]?(\d{1,4})[)\]]?( ?=.*)?")
+_THOUSANDS = re.compile(r"\W+000s?\W*")
 # The columns that a financial statement has between its items and its figures.
 _REFERENCES = re.compile(
-    r"\W*(notes?|sch(edule)?|ref(erence)?|code|line|row|units?|uom|anhang|nota|یادداشت|کد|واحد)"
-    r"( (no|ref|number))?\W*"
+    r"\W*(notes?|sch(edule)?|ref(erence)?|code|line|row|item|units?|uom|anhang|zeile|notas?|dipnot"
+    r"|код|примечание|یادداشت|کد|واحد|ایضاح|附注|行次)( (no|ref|number|code|строки))?\W*"
 )
 
 
@@ -85,8 +90,10 @@ def _opening_rows(region: Region, columns: _Columns, below: range) -> dict[int, 
         corner = all(is_blank(rows[below.start - 1][c]) for c in columns.ids) and not any(
             year_of(rows[row + 1][c]) for c in columns.figures
         )
-        if _numbers_the_columns(rows[row], rows[row + 1]):
+        if _numbers_the_columns(rows[row], rows[row + 1], columns.ids):
             found[row] = "column_numbers"
+        elif region.layout != "columns" and row and _translates(rows[row], rows[row - 1]):
+            found[row] = "repeated_header"
         elif _gives_measurement_units(name, values, corner):
             found[row] = "measurement_units"
         elif region.layout == "columns" and (
@@ -98,28 +105,45 @@ def _opening_rows(region: Region, columns: _Columns, below: range) -> dict[int, 
     return found
 
 
-def _numbers_the_columns(cells: list[Cell], following: list[Cell]) -> bool:
-    """'(1), (2), (3)', as in a yearbook. '1, 2, 3' is a unit where the next is number 2."""
+def _numbers_the_columns(cells: list[Cell], following: list[Cell], ids: list[int]) -> bool:
+    """'A, 1, 2' or '(1), (2), (3)=(1)/(2)', as in a yearbook; '0010, 0020', as in a return."""
     texts = [folded(tidy(cell)) for cell in cells if not is_blank(cell)]
-    numbers = [str(number) for number in range(1, len(texts) + 1)]
-    if len(texts) > 1 and texts == [f"({number})" for number in numbers]:
-        return True
-    second = next(folded(tidy(cell)) for cell in following if not is_blank(cell)) == "2"
-    # A spreadsheet stores a typed (1) as -1.
-    return len(texts) > 2 and (
-        texts == [f"-{number}" for number in numbers] or (texts == numbers and not second)
+    numbered = list(dropwhile(lambda text: re.fullmatch(r"\(?[^\W\d]\)?", text), texts))
+    numbers = [int(found[1]) for text in numbered if (found := _COLUMN_NUMBER.fullmatch(text))]
+    if not 1 < len(numbers) == len(numbered) or numbers != sorted(set(numbers)):
+        return False
+    if numbers == list(range(1, len(texts) + 1)):
+        # '1, 2, 3' is a unit where the next is number 2.
+        second = next(folded(tidy(cell)) for cell in following if not is_blank(cell)) == "2"
+        if texts[0] == "(1)" or (len(texts) > 2 and (texts[0] == "-1" or not second)):
+            return True
+    unnamed = any(
+        not _NAME.search(tidy(cells[c])) and _NAME.search(tidy(following[c])) for c in ids
     )
+    return unnamed and numbers[0] in (1, 2, 10) and numbers[-1] <= 3 * len(texts) * numbers[0]
 
 
 def _gives_measurement_units(name: str, values: list[Cell], corner: bool) -> bool:
     """A row such as ', persons, million rials' or ', 2024, 2024' right below the header."""
+    values = ["thousands" if _THOUSANDS.fullmatch(tidy(cell)) else cell for cell in values]
     words = [cell for cell in values if isinstance(cell, str) and form_of(cell) is TEXT]
     if any(is_number(cell) and not form_of(cell).currency for cell in values):  # Not '1000 USD'.
         one_year = len(values) > 1 and len(set(values)) == 1 and bool(year_of(values[0]))
         return one_year and (corner or not name)
-    if not name:
+    if not name.strip("-=: "):  # Or a rule of dashes.
         return bool(words) or all(form_of(cell).digits is None for cell in values)
     return bool(words and re.fullmatch(r"\W*(units?|text|name|واحد|)\W*", name))
+
+
+def _translates(cells: list[Cell], above: list[Cell]) -> bool:
+    """The header once more, in another script."""
+    texts = [tidy(cell) for cell in cells if not is_blank(cell)]
+    latin = {bool(re.search("[a-z]", text, re.IGNORECASE)) for text in texts}
+    return (
+        len(set(texts)) == len(texts) > 2
+        and all(_NAME.search(text) for text in texts)
+        and latin == {not re.search("[a-z]", "".join(map(tidy, above)), re.IGNORECASE)}
+    )
 
 
 def _notes(region: Region, columns: _Columns, below: range) -> dict[int, SkipReason]:

@@ -12,6 +12,8 @@ from hullmark.files.reading.period_labels import period_of
 from hullmark.files.reading.text import has_total_label
 from hullmark.files.reading.tidy.table import Table
 
+_DITTOS = {'"', "''", "”", "〃", "-do-", '-"-', "-//-", "同上"}
+
 
 def fill_labels(
     table: Table, numbers: list[int], figures: list[int], options: ImportOptions
@@ -28,6 +30,9 @@ def fill_labels(
     )
     stub = [h for h in labels if h.column < min(figures, default=0) or h in outer]
     filled = _fill_merged(table, numbers, {h.column for h in outer | ids})
+    for column in (heading.column for heading in stub):
+        dittos = [row for row, cells in enumerate(table.rows) if row and cells[column] in _DITTOS]
+        filled += [_copy_down(table, row - 1, row, column) for row in dittos]
     for place in reversed(range(len(stub))):
         column, inner = stub[place], stub[place + 1 :]
         if inner and (column in outer or (column in ids and _repeats(table, inner))):
@@ -35,7 +40,7 @@ def fill_labels(
     if filled:
         table.log.warn(
             "labels_filled",
-            "These cells are blank or merged, and took the label before them: "
+            "These cells are blank, merged or dittos, and took the label before them: "
             f"{listing(table.cell(row, column) for row, column in sorted(filled))}.",
         )
 

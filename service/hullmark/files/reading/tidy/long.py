@@ -1,5 +1,6 @@
 """A row for each figure becomes a row for each unit and period."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from hullmark.files.reading.tidy.table import HEADER, Place, Table
 from hullmark.limits import Limits
 
 _SEEN = "The file has a row for each figure (layout=long)"
+_MEASURE = re.compile(r".*currency|ccy|units?(ofmeasure|measure|mult)?|uom|scale|multiplier|واحد")
 
 
 def pivoted(
@@ -49,8 +51,25 @@ def pivoted(
         "variable_column=, value_column= or period=.",
     )
     fixed = list(dict.fromkeys([*keys, *carried]))
-    wide = _spread(table, keys, fixed, variable, value, _chosen(table, variable, options), limits)
+    chosen = _chosen(table, variable, options)
+    _check_measures([one for one in free if one != unit], table, variable, chosen)
+    wide = _spread(table, keys, fixed, variable, value, chosen, limits)
     return replace(wide, period=wide.headings[1] if period else None)
+
+
+def _check_measures(
+    free: list[Heading], table: Table, variable: Heading, chosen: dict[Cell, Heading]
+) -> None:
+    for column in (one for one in free if _MEASURE.fullmatch(squeezed(one.name))):
+        first: dict[Cell, Cell] = {}
+        for name, measure in zip(table.cells(variable), table.cells(column), strict=True):
+            if name in chosen and measure != "" and first.setdefault(name, measure) != measure:
+                message = (
+                    f"By '{column.name}', '{brief(name)}' is given in both {brief(first[name])} "
+                    f"and {brief(measure)}. Nothing was converted: convert it, or give where=."
+                )
+                table.log.warn("mixed_measures", message)
+                break
 
 
 def _named(table: Table, parameter: str, options: ImportOptions) -> Heading | None:
@@ -95,6 +114,7 @@ def _unit_column(table: Table, free: list[Heading], variable: Heading) -> Headin
     words = [one for one in found if not table.holds_numbers(one)]
     if not found or not (words or len(found) == 1 or found[0] == free[0]):
         raise _question("unit", "names the units", free)
+    words = _narrowed(words, lambda one: not squeezed(one.name).endswith(("currency", "ccy")))
     return max(words, key=sizes.__getitem__) if words else found[0]
 
 
@@ -113,6 +133,7 @@ def _value_column(table: Table, free: list[Heading], unit: Heading, variable: He
         lambda one: not counts_rows(one),
         lambda one: not _follows(table, one, variable) and not _follows(table, one, unit),
         lambda one: not table.holds_periods(one),
+        lambda one: len(set(table.cells(one))) > 1,
     )
     if len(found) != 1:
         raise _question("value_column", "holds the values", found or free)

@@ -53,6 +53,7 @@ def melted(table: Table, dates: Dates, options: ImportOptions, limits: Limits) -
     homes: dict[Slot, Heading] = {}
     for by_slot in own.values():
         homes |= {slot: stem for slot, stem in by_slot.items() if slot not in homes}
+    _check_complete(table, stems, options)
     # A year down the rows and quarters across make one period.
     named = [one for one in table.finder.find(options.period) if table.holds_periods(one)]
     outer = next((one for one in (table.period, *named) if one in shared), None)
@@ -97,6 +98,15 @@ def melted(table: Table, dates: Dates, options: ImportOptions, limits: Limits) -
     return replace(
         table, layout=layout, headings=headings, rows=rows, locate=locate, period=headings[-1]
     )
+
+
+def _check_complete(table: Table, stems: dict[str, list[Heading]], options: ImportOptions) -> None:
+    variables = set(map(name_key, options.named_variables()))
+    found = {period: matches(own, variables) & variables for period, own in stems.items()}
+    anywhere = set[str]().union(*found.values())
+    if lacking := [period for period in found if found[period] < anywhere]:
+        message = f"Not every variable has a column for {listing(lacking)}. Check the headings."
+        table.log.warn("incomplete_periods", message)
 
 
 def _divided(table: Table, dates: Dates, options: ImportOptions) -> tuple[Dates, list[Heading]]:

@@ -25,17 +25,19 @@ def slots(headings: Iterable[Heading]) -> dict[Slot, Heading]:
     return found
 
 
+def _names(table: Table, columns: dict[Slot, Heading]) -> Slot | None:
+    return next((slot for slot, one in columns.items() if not table.holds_numbers(one)), None)
+
+
 def stacked(tables: list[Table], labels: list[str], title: str, limits: Limits) -> Table:
     """Columns are matched by name. The last column, headed `title`, has the labels."""
     own = [slots(table.headings) for table in tables]
     for table, columns in zip(tables[1:], own[1:], strict=True):
         # The units' column may be headed otherwise in each, as by the block's period.
-        for usual, (slot, one) in zip(own[0], list(columns.items()), strict=False):
-            names = not table.holds_numbers(one)
-            if usual not in columns and slot not in own[0] and (names or one == table.headings[0]):
+        pairs = [(_names(tables[0], own[0]), _names(table, columns))]
+        for usual, slot in [*pairs, (next(iter(own[0])), next(iter(columns)))]:
+            if usual and slot and slot in columns and usual not in columns and slot not in own[0]:
                 columns[usual] = columns.pop(slot)
-            if names:
-                break
     homes: dict[Slot, int] = {}
     for index, columns in enumerate(own):
         homes |= {slot: index for slot in columns if slot not in homes}

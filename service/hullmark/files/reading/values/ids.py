@@ -12,10 +12,13 @@ from hullmark.files.reading.text import DIGITS, brief, folded, has_total_label, 
 from hullmark.files.reading.tidy.table import HEADER, Table
 
 _JUDGED_ROWS = 20
-_RANK = re.compile(r".*\b(rank|ranking|rang|position|pos|place|رتبه)\b.*")
-_COUNTER = re.compile(
-    r"#|№|n[or°º]?|(s|sl|sr|serial|row|lfd)(n[or]?|number)?|index|unnamed:0|ردیف|序号"
+_RANK = re.compile(
+    r".*\b(rank|ranking|rang|position|pos|place|platz|classement|puesto|posizione|posição|miejsce"
+    r"|sıralama|место|رتبه|(ال)?ترتیب|排名|順位|순위)\b.*"
 )
+_SERIAL = re.compile(r"(s|sl|sr|serial|row|lfd)(n[or]|number)|row|unnamed:0|noп/п|ردیف|序号")
+# These may also head a branch's own number.
+_COUNTER = re.compile(rf"#|n[or°º]?|s|sl|sr|sn|serial|lfd|index|{_SERIAL.pattern}")
 _CODE = re.compile(
     r"(.*[ _.-])?(id|code|key|dmu)|.*code|(کد|شناسه).*|(unit|branch|bank)( no\.?| number)?"
 )
@@ -64,6 +67,9 @@ def _names_beside(
     if _CODE.fullmatch(folded(first.name)):  # One code does not give way to another.
         worded = [column for column in worded if not table.holds_numbers(column)]
     headed = bool(_COUNTER.fullmatch(_bare(first.name)))
+    # A title in the corner, or a sector that is written once for all its units.
+    if 2 * sum(map(is_blank, top)) >= len(top):
+        return next((c for c in worded if _tells_apart(table.rows, c, period)), first)
     ranked = bool(_RANK.fullmatch(folded(first.name))) or (
         headed and all(_LETTERED.fullmatch(tidy(cell)) for cell in top)
     )
@@ -84,6 +90,7 @@ def _names_beside(
             if ranked or dated or _counts_rows(first, [row[first.column] for row in rows], moved):
                 return names
             doubt = f"differs between periods for one '{brief(names.text)}'" if moved else doubt
+            doubt = doubt or ("may only count them" if headed and _run_on(top) else None)
         elif period and headed:
             doubt = "seems to count them"
     if doubt := "seems to rank them" if ranked else doubt:
@@ -106,6 +113,11 @@ def _tells_apart(rows: list[list[Cell]], names: Heading, dates: Heading | None) 
 def _ordinals(cells: list[Cell]) -> list[str]:
     found = (_ORDINAL.fullmatch(tidy(cell).translate(DIGITS)) for cell in cells)
     return [number[1] for number in found if number]
+
+
+def _run_on(cells: list[Cell]) -> bool:
+    numbers = list(map(int, _ordinals(cells)))
+    return len(numbers) > 2 and all(b == a + 1 for a, b in pairwise(numbers))
 
 
 def _bare(name: str) -> str:
@@ -132,7 +144,8 @@ def _counts_rows(column: Heading, cells: list[Cell], renumbered: float) -> bool:
     """By its figures, unless it is headed as a code: 1, 2, 3 in any order, or 1, 2, 2, 4."""
     texts = _ordinals(cells)
     numbers = sorted(map(int, texts))
-    if renumbered > 0.5 or (not column.name and len(set(numbers)) == len(numbers)):
+    is_index = _bare(column.name) in ("", "unnamed:0") and len(set(numbers)) == len(numbers)
+    if renumbered > 0.5 or is_index or (_SERIAL.fullmatch(_bare(column.name)) and _run_on(cells)):
         return True  # An index has no heading, and keeps its numbers when rows are filtered out.
     if not texts or _CODE.fullmatch(folded(column.name)) or any(re.match(r"0\d", t) for t in texts):
         return False

@@ -15,6 +15,7 @@ from hullmark.files.reading.values.roles import LONGEST_NAME, Roles
 
 _LETTER = re.compile(r"[^\W\d]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_MARKS = re.compile(r"^\d{1,3}[.)] (?=\D)|(?<=.) ?([*†‡¹²³⁰-⁹⁽⁾]+|[(\[]\w[)\]]| \d[)/])$")
 _PLACEHOLDERS = {"-", "–", "—", "?", "N/A", "n/a"}
 
 
@@ -35,11 +36,25 @@ def read_keys(table: Table, roles: Roles) -> Keys:
         cells = [table.cell(row, column) for row, group in enumerate(groups) if not group]
         table.log.warn("missing_groups", f"No group is in {listing(cells)}.")
     ids = [text or "" for text in found["unit"]] if "unit" in found else _numbered(periods)
+    if "period" in found and (renamed := _renamed(ids, periods)):
+        message = (
+            f"These were kept as different units: {_pairs(renamed)}. If only a rank or a "
+            "footnote's mark sets them apart, remove it, so that their periods can be compared."
+        )
+        table.log.warn("similar_units", message)
     attributes = {
         name: _texts(table, table.cells(column), "attribute")
         for column, name in roles.attributes.items()
     }
     return Keys(ids, periods, groups, attributes)
+
+
+def _renamed(ids: list[str], periods: list[str | None]) -> dict[str, str]:
+    """Names that differ only in a mark, and never share a period."""
+    bare = {name: _MARKS.sub("", name) for name in set(ids)}
+    counts = Counter(zip(map(bare.get, ids), periods, strict=True))
+    distinct = {name for (name, _), count in counts.items() if count > 1}
+    return _respellings([name for name in ids if bare[name] not in distinct], bare.__getitem__)
 
 
 def _numbered(periods: list[str | None]) -> list[str]:

@@ -24,6 +24,7 @@ _SUGGESTED_FROM = 500
 _LIKE_A_MARK = re.compile(
     r"^[(\[{（［]\W?\w{1,8}\W?[)\]}）］]|[{\[（(][IiOo01l][}\])）]$|\{\w{1,8}\}$"
 )
+_REPEAT = re.compile(r"\.(1|\.\.\d+)$")
 _SEEN = {
     "columns": "The units seem to run across the columns (layout=columns), and the rows are",
     "long": "The file seems to have a row for each figure (layout=long), and names",
@@ -98,7 +99,7 @@ def _take_named(table: Table, options: ImportOptions, roles: Roles) -> Iterator[
 
 
 def _twins(table: Table, found: list[Heading], use: Use, name: str) -> Fault:
-    remedy = "Rename one of them."
+    remedy = "Rename one of them. If it heads more units, join those to the others."
     if found[0].parts and found[0].name != found[1].name:
         remedy = f"In {use}=, choose among {listing((repr(brief(c.name)) for c in found), 12)}."
         if table.layout != "periods_across":
@@ -156,7 +157,12 @@ def _mark_ratios(options: ImportOptions, roles: Roles) -> Iterator[Fault]:
 
 
 def _check_headings(table: Table, roles: Roles) -> None:
-    """A heading may be merged over the unheaded column after it."""
+    """A variable may have a second column: under the same heading, or a merged one."""
+    taken = {column.name for column in roles.variables}
+    again = [c.name for c in roles.spare if _REPEAT.sub("", c.name) in taken - {c.name}]
+    if again:
+        message = f"Left out, though pandas and R write a repeated heading so: {listing(again)}."
+        table.log.warn("repeated_headings", f"{message} They may be another period's columns.")
     unheaded = {c.column for c in roles.spare if not c.text and table.holds_numbers(c)}
     if names := [v.name for c, v in roles.variables.items() if c.column + 1 in unheaded]:
         table.log.warn(

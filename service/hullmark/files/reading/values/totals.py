@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from hullmark.arrays import Floats
+from hullmark.arrays import Bools, Floats
 from hullmark.files.reading.grid import Cell
+from hullmark.files.reading.summary import Use
 from hullmark.files.reading.text import has_total_label, is_total_label, words_of
 from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.values.figures import Column
@@ -18,6 +19,11 @@ _STATISTIC = re.compile(
     r"\W*(max(imum)?|min(imum)?|count|variance|s\.?d|(st(d|andard)?\.? ?)(dev(iation)?)|std"
     r"|حداکثر|حداقل|بیشینه|کمینه|میانه|انحراف معیار)\W*"
 )
+_MARKET = re.compile(
+    r"\b(industry|market|sector|(gesamt)?markt|marché|mercado|mercato|sektör|рын(ок|ку)"
+    r"|صنعت|بازار|(ال)?سوق|(ال)?قطاع)\b|行业"
+)
+_PART_OF_A_ROW = re.compile(r"\W*(of which|thereof|davon|darunter|dont|di cui|в том числе)\b|其中")
 _MOST_CHECKED = 500
 
 Label = Literal["exact", "statistic", "partial", "blank", "adds_up"]
@@ -38,32 +44,53 @@ def find_totals(table: Table, roles: Roles, columns: list[Column]) -> Totals:
     values[~(np.abs(values) < 1e100)] = np.nan
     plain = np.ones(len(rows), dtype=bool)
     plain[list(labels)] = False
-    periods = _periods(table, roles)
+    periods, groups = _numbered(table, roles, "period"), _numbered(table, roles, "period", "group")
     amounts = [not variable.ratio for variable in roles.variables.values()]
-    summing = totals_by_arithmetic(values[:, amounts], plain, periods)
+    summing = totals_by_arithmetic(values[:, amounts], plain, periods, groups)
     plain[list(summing)] = False
     plain &= ~np.isnan(values).all(axis=1) | (np.arange(len(rows)) < max(labels, default=0))
     labels = {place: labels.get(place, "adds_up") for place in sorted({*labels, *summing})}
     last_plain = max(np.flatnonzero(plain).tolist(), default=len(rows))
-    found, previous = Totals([], []), -1
+    found, previous, units = Totals([], []), -1, values[plain]
     for count, (place, label) in enumerate(labels.items()):
         if label == "adds_up":
             certain = any(map(has_total_label, rows[place]))
         else:
-            parts = [values[previous + 1 : place]]
-            if count < _MOST_CHECKED or count > len(labels) - 10:
-                parts += [values[plain], values[plain & (periods == periods[place])]]
             closes = place > last_plain or _ends_period(periods, place)
             # 'Max' alone may be a person. Among other closing rows of the kind, it is not.
             believed = label == "exact" or (label == "statistic" and len(rows) - last_plain > 2)
-            adds_up = place in summing or any(sums_up(values[place], part) for part in parts)
-            certain = (believed and closes) or adds_up
+            row = values[place]
+            certain = (believed and closes) or place in summing
+            certain = certain or sums_up(row, values[previous + 1 : place])
+            if not certain and (count < _MOST_CHECKED or count > len(labels) - 10):
+                own = values[plain & (periods == periods[place])]
+                certain = sums_up(row, own) or sums_up(row, units)
         if certain:
             found.certain.append(place)
         elif label != "blank":
             found.doubtful.append(place)
         previous = place
+    found.doubtful.extend(_markets(table, roles, values[:, amounts], plain, periods))
     return found
+
+
+def _markets(
+    table: Table, roles: Roles, values: Floats, plain: Bools, periods: Floats
+) -> list[int]:
+    """An 'Industry' that includes units which are not listed exceeds the sum of those that are."""
+    if "unit" not in roles.keys or not values.size:
+        return []
+    names = table.cells(roles.keys["unit"])
+    markets = {name for name in set(names) if _MARKET.search(words_of(name))}
+    rows = [row for row, name in enumerate(names) if name in markets and plain[row]]
+    listed = plain.copy()
+    listed[rows] = False
+    return [
+        row
+        for row in rows[:_MOST_CHECKED]
+        if len(part := values[listed & (periods == periods[row])]) > 2
+        and (values[row] >= np.nansum(part, axis=0)).all()
+    ]
 
 
 def _ends_period(periods: Floats, place: int) -> bool:
@@ -95,6 +122,8 @@ def _label(cells: list[Cell], unit: int | None) -> Label | None:
         return "exact" if any(map(is_total_label, cells)) else "blank"
     if has_total_label(name):
         return "exact" if is_total_label(name) else "partial"
+    if _PART_OF_A_ROW.match(name):
+        return "partial"
     return "statistic" if _STATISTIC.fullmatch(name) else None
 
 
@@ -106,10 +135,9 @@ def _has_label_of_its_own(rows: list[list[Cell]]) -> bool:
     )
 
 
-def _periods(table: Table, roles: Roles) -> Floats:
-    """A number for each row's period."""
-    if "period" not in roles.keys:
-        return np.zeros(len(table.rows))
-    codes: dict[Cell, int] = {}
-    cells = table.cells(roles.keys["period"])
-    return np.array([codes.setdefault(cell, len(codes)) for cell in cells], dtype=float)
+def _numbered(table: Table, roles: Roles, *uses: Use) -> Floats:
+    """A number for each row, the same where these keys are."""
+    columns = [table.cells(roles.keys[use]) for use in uses if use in roles.keys]
+    codes: dict[tuple[Cell, ...], int] = {}
+    numbers = [codes.setdefault(key, len(codes)) for key in zip(*columns, strict=True)]
+    return np.array(numbers, dtype=float) if columns else np.zeros(len(table.rows))
