@@ -16,6 +16,8 @@ Format = Literal["csv", "xlsx", "xlsb", "xls", "ods", "parquet", "json", "html",
 FILE = "/file"
 # Room for what is not data: titles, the header and notes; the unit, period and group.
 MARGIN_ROWS, KEY_COLUMNS = 100, 3
+# What a column holds is told from this many of its first rows.
+JUDGED_ROWS = 200
 
 
 @dataclass
@@ -136,6 +138,10 @@ def column_index(letters: str) -> int:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def nonblank(cells: list[Cell]) -> list[Cell]:
+    return [cell for cell in cells if not is_blank(cell)]
 
 
 def trimmed(row: list[Cell]) -> list[Cell]:

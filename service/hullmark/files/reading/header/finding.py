@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, parameter_fault
+from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, nonblank, parameter_fault
 from hullmark.files.reading.header.headings import Heading, dated, heading, joined
 from hullmark.files.reading.numbers import MISSING, TEXT, form_of, is_number, year_of
 from hullmark.files.reading.period_labels import is_part_of_year, period_of
@@ -78,7 +78,7 @@ def _stated_row(grid: Grid, number: int) -> int:
 
 def _header_by_shape(rows: list[list[Cell]]) -> int:
     """The most varied row of words above the first full row that has numbers."""
-    filled = [[cell for cell in row if not is_blank(cell)] for row in rows]
+    filled = [nonblank(row) for row in rows]
     counts = Counter(len(cells) for cells in filled if len(cells) > 1)
     usual = max(counts, key=lambda count: (counts[count], count), default=1)
     numeric = [any(map(is_number, cells)) for cells in filled]

@@ -8,6 +8,7 @@ from itertools import combinations
 
 from hullmark.analyses.dataset import Role
 from hullmark.files.reading.grid import Cell
+from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import is_part_of_year, period_of, split_period
 from hullmark.files.reading.text import folded, squeezed, tidy
 
@@ -60,6 +61,10 @@ def heading(column: int, cell: Cell) -> Heading:
 def name_key(cell: Cell) -> str:
     """Equal for all spellings of a name, with or without its mark."""
     return squeezed(heading(0, cell).name)
+
+
+def variable_keys(options: ImportOptions) -> set[str]:
+    return set(map(name_key, options.named_variables()))
 
 
 def joined(column: int, parts: Sequence[str], mark: str | None) -> Heading:

@@ -4,14 +4,12 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from hullmark.files.reading.grid import Cell, Grid, is_blank
+from hullmark.files.reading.grid import JUDGED_ROWS, Cell, Grid, nonblank
 from hullmark.files.reading.header.finding import has_figures
 from hullmark.files.reading.header.headings import name_key
 from hullmark.files.reading.numbers import TEXT, form_of
 from hullmark.files.reading.period_labels import period_of, split_period
 from hullmark.files.reading.text import FOOTNOTE, folded, tidy
-
-_JUDGED_ROWS = 200
 
 
 def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
@@ -21,7 +19,7 @@ def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
         return []
     spans = [range(a, b) for a, b in pairwise([*titles, len(grid.rows)])]
     words = [_words_beside_figures(grid, span[1:]) for span in spans]
-    bare = all(period_of(" ".join(map(tidy, _filled(grid.rows[row])))) for row in titles)
+    bare = all(period_of(" ".join(map(tidy, nonblank(grid.rows[row])))) for row in titles)
     if not all(a & b for a, b in pairwise(words)) and not (bare and any(map(_is_name, words[0]))):
         return []
     lead: list[int] = []
@@ -29,20 +27,16 @@ def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
     for span, label in zip(spans, titles.values(), strict=True):
         title = grid.rows[span[0]]
         # The title may stand in the header's corner, or beside its block's subtotals.
-        rows = list(span if len(_filled(title)) > 2 and not has_figures(title) else span[1:])
+        rows = list(span if len(nonblank(title)) > 2 and not has_figures(title) else span[1:])
         first = next(i for i, row in enumerate(rows) if has_figures(grid.rows[row]))
         if not found:
             rows, first = [*range(span[0]), *rows], span[0] + first
-        if not found or any(len(_filled(grid.rows[row])) > 1 for row in rows[:first]):
+        if not found or any(len(nonblank(grid.rows[row])) > 1 for row in rows[:first]):
             lead = rows[:first]
         else:
             rows = lead + rows
         found.append((label, grid.part(rows)))
     return found
-
-
-def _filled(cells: list[Cell]) -> list[Cell]:
-    return [cell for cell in cells if not is_blank(cell)]
 
 
 def _is_name(cell: Cell) -> bool:
@@ -51,8 +45,8 @@ def _is_name(cell: Cell) -> bool:
 
 def _titles(grid: Grid, variables: Collection[str]) -> dict[int, str]:
     """By row. Of several in a run, the barest is the title of the figures that follow."""
-    top = [cells for cells in grid.rows[:_JUDGED_ROWS] if has_figures(cells)] or grid.rows[:1]
-    corner = min(cells.index(_filled(cells)[0]) for cells in top)
+    top = [cells for cells in grid.rows[:JUDGED_ROWS] if has_figures(cells)] or grid.rows[:1]
+    corner = min(cells.index(nonblank(cells)[0]) for cells in top)
     among_names = 2 * sum(_is_name(cells[corner]) for cells in top) > len(top)
     # Among ids such as 1301 and 2004, a year is a unit whose values are missing.
     among_codes = 2 * sum(bool(re.fullmatch(r"\d{4}", tidy(c[corner]))) for c in top) > len(top)
@@ -63,9 +57,9 @@ def _titles(grid: Grid, variables: Collection[str]) -> dict[int, str]:
         if label and has_figures(cells) and any(map(_is_name, cells)):
             label = None
         if not label and len(cells) - cells.count("") <= 2:
-            label = _label(_filled(cells), variables)
+            label = _label(nonblank(cells), variables)
         if label and not (among_codes and tidy(cells[corner]).isdigit()):
-            waiting.append((bool(period_of(_filled(cells)[0])), row, label))
+            waiting.append((bool(period_of(nonblank(cells)[0])), row, label))
         elif waiting and has_figures(cells):
             _, start, titles[start] = max(waiting)
             waiting = []
@@ -87,8 +81,8 @@ def _words_beside_figures(grid: Grid, rows: range) -> set[Cell]:
     """The ids among them, whether names or codes."""
     return {
         cell
-        for row in rows[:_JUDGED_ROWS]
+        for row in rows[:JUDGED_ROWS]
         if has_figures(grid.rows[row])
-        for place, cell in enumerate(_filled(grid.rows[row])[:3])
+        for place, cell in enumerate(nonblank(grid.rows[row])[:3])
         if not place or form_of(cell) is TEXT
     }

@@ -10,7 +10,7 @@ from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.files.reading import scorecard
 from hullmark.files.reading.grid import Grid, cell_room, enforce_span, unreadable
-from hullmark.files.reading.header.headings import Finder, name_key
+from hullmark.files.reading.header.headings import Finder, name_key, variable_keys
 from hullmark.files.reading.options import ROLES, ImportOptions
 from hullmark.files.reading.region.blocks import blocks
 from hullmark.files.reading.region.orientation import Region, oriented
@@ -94,7 +94,7 @@ def _best(
 
 def _stacked(sheets: Iterable[Grid], options: ImportOptions, limits: Limits) -> Iterator[Region]:
     """`sheet=*` passes over a sheet that has none of the variables."""
-    variables, cells = set(map(name_key, options.named_variables())), 0
+    variables, cells = variable_keys(options), 0
     for grid in sheets:
         cells += grid.size()
         enforce_span(cells, f"sheet '{grid.sheet}'", limits)
@@ -109,7 +109,7 @@ def _stacked(sheets: Iterable[Grid], options: ImportOptions, limits: Limits) -> 
 def _in_blocks(grid: Grid, whole: Region, options: ImportOptions) -> list[Region]:
     if options.header_row == 0 or Finder(whole.header.headings).find(options.period):
         return [whole]
-    found = blocks(grid, set(map(name_key, options.named_variables())))
+    found = blocks(grid, variable_keys(options))
     if not found or options.header_row not in (None, *found[0][1].numbers):
         return [whole]
     unstated = options.model_copy(update={"header_row": None})

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal
 
-from hullmark.files.reading.grid import Grid, is_blank
+from hullmark.files.reading.grid import JUDGED_ROWS, Grid, is_blank
 from hullmark.files.reading.header.finding import Header, find_header, has_figures, matches
-from hullmark.files.reading.header.headings import Finder, heading, name_key
+from hullmark.files.reading.header.headings import Finder, heading, name_key, variable_keys
 from hullmark.files.reading.numbers import are_numbers
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import are_periods
 
-_JUDGED_ROWS = 200
 _MOST_LABELS = 20_000
 
 
@@ -36,7 +35,7 @@ class Region:
 
 def oriented(grid: Grid, options: ImportOptions) -> Region:
     wanted = set(map(name_key, options.named_columns()))
-    variables = set(map(name_key, options.named_variables()))
+    variables = variable_keys(options)
     header = find_header(grid, wanted, options.header_row)
     upright = Region(grid, header, _number(grid, header), "rows", matches(header.headings, wanted))
     along = matches(header.headings, variables)
@@ -66,7 +65,7 @@ def _number(grid: Grid, header: Header) -> int:
 
 
 def _numeric(grid: Grid, header: Header) -> list[int]:
-    top = grid.rows[header.rows.stop : header.rows.stop + _JUDGED_ROWS]
+    top = grid.rows[header.rows.stop : header.rows.stop + JUDGED_ROWS]
     return [h.column for h in header.headings if are_numbers([row[h.column] for row in top])]
 
 
@@ -74,7 +73,7 @@ def _column_of_variables(grid: Grid, variables: Collection[str]) -> tuple[int, s
     """The column that names most of the variables, and those that it names."""
     best: tuple[int, set[str]] = 0, set()
     for column in range(len(grid.rows[0])):
-        if are_numbers([row[column] for row in grid.rows[:_JUDGED_ROWS]]):
+        if are_numbers([row[column] for row in grid.rows[:JUDGED_ROWS]]):
             continue
         labels = islice(dict.fromkeys(row[column] for row in grid.rows), _MOST_LABELS)
         headings = [heading(column, label) for label in labels]
@@ -118,7 +117,7 @@ def _is_long(
     names = {label: key for label in labels if (key := name_key(label)) in down}
     numeric = _numeric(grid, header)
     dates = [
-        h.column for h in header.headings if are_periods(r[h.column] for r in body[:_JUDGED_ROWS])
+        h.column for h in header.headings if are_periods(r[h.column] for r in body[:JUDGED_ROWS])
     ]
     one_value = len(set(numeric) - set(dates)) < 2
     seen, repeated, periods = set(), set(), dict.fromkeys([] if one_value else dates, "")

@@ -8,9 +8,17 @@ from itertools import dropwhile
 
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
-from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, trimmed
+from hullmark.files.reading.grid import (
+    JUDGED_ROWS,
+    MARGIN_ROWS,
+    Cell,
+    Grid,
+    is_blank,
+    nonblank,
+    trimmed,
+)
 from hullmark.files.reading.header.finding import matches
-from hullmark.files.reading.header.headings import Finder, name_key
+from hullmark.files.reading.header.headings import Finder, variable_keys
 from hullmark.files.reading.numbers import TEXT, are_numbers, form_of, is_number, year_of
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import are_periods, period_of
@@ -20,7 +28,6 @@ from hullmark.files.reading.text import FOOTNOTE, brief, folded, is_total_label,
 from hullmark.files.reading.tidy.labels import fill_labels
 from hullmark.files.reading.tidy.table import HEADER, Log, Place, Table, row_listing
 
-_JUDGED_ROWS = 200
 _SENTENCE = re.compile(".*:( |$)|.{60}")
 _NAME = re.compile(r"[^\W\d_]{3}|[\u4e00-\u9fff]{2}")
 # A spreadsheet stores a typed (1) as -1.
@@ -65,8 +72,8 @@ def body(region: Region, options: ImportOptions, log: Log) -> Table:
 def _columns(region: Region, options: ImportOptions) -> _Columns:
     """As far as can be told before the table is tidy."""
     headings, start = region.header.headings, region.header.rows.stop
-    top = region.grid.rows[start : start + _JUDGED_ROWS]
-    finder, variables = Finder(headings), set(map(name_key, options.named_variables()))
+    top = region.grid.rows[start : start + JUDGED_ROWS]
+    finder, variables = Finder(headings), variable_keys(options)
     others = [h.column for name in (options.period, options.group) for h in finder.find(name)]
     ids = [h.column for h in finder.find(options.unit)]
     free = [h for h in headings if h.column not in ids + others]
@@ -107,7 +114,7 @@ def _opening_rows(region: Region, columns: _Columns, below: range) -> dict[int, 
 
 def _numbers_the_columns(cells: list[Cell], following: list[Cell], ids: list[int]) -> bool:
     """'A, 1, 2' or '(1), (2), (3)=(1)/(2)', as in a yearbook; '0010, 0020', as in a return."""
-    texts = [folded(tidy(cell)) for cell in cells if not is_blank(cell)]
+    texts = [folded(tidy(cell)) for cell in nonblank(cells)]
     numbered = list(dropwhile(lambda text: re.fullmatch(r"\(?[^\W\d]\)?", text), texts))
     numbers = [int(found[1]) for text in numbered if (found := _COLUMN_NUMBER.fullmatch(text))]
     if not 1 < len(numbers) == len(numbered) or numbers != sorted(set(numbers)):
@@ -137,7 +144,7 @@ def _gives_measurement_units(name: str, values: list[Cell], corner: bool) -> boo
 
 def _translates(cells: list[Cell], above: list[Cell]) -> bool:
     """The header once more, in another script."""
-    texts = [tidy(cell) for cell in cells if not is_blank(cell)]
+    texts = [tidy(cell) for cell in nonblank(cells)]
     latin = {bool(re.search("[a-z]", text, re.IGNORECASE)) for text in texts}
     return (
         len(set(texts)) == len(texts) > 2

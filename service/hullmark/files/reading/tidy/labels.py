@@ -30,9 +30,9 @@ def fill_labels(
     )
     stub = [h for h in labels if h.column < min(figures, default=0) or h in outer]
     filled = _fill_merged(table, numbers, {h.column for h in outer | ids})
-    for column in (heading.column for heading in stub):
-        dittos = [row for row, cells in enumerate(table.rows) if row and cells[column] in _DITTOS]
-        filled += [_copy_down(table, row - 1, row, column) for row in dittos]
+    for column in stub:
+        dittos = [row for row, cell in enumerate(table.cells(column)) if row and cell in _DITTOS]
+        filled += [_copy_down(table, row - 1, row, column.column) for row in dittos]
     for place in reversed(range(len(stub))):
         column, inner = stub[place], stub[place + 1 :]
         if inner and (column in outer or (column in ids and _repeats(table, inner))):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from hullmark.analyses.schema import listing
 from hullmark.errors import Refusal
 from hullmark.files.reading.grid import parameter_fault
-from hullmark.files.reading.header.headings import Heading, name_key
+from hullmark.files.reading.header.headings import Heading, name_key, variable_keys
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.region.orientation import Region
 from hullmark.files.reading.text import brief
@@ -61,7 +61,7 @@ def _stacked(
 ) -> tuple[Table, Heading | None]:
     """The labels are periods, unless they name the variables: then their column comes too."""
     labels = [region.label or "" for region in regions]
-    variables = set(map(name_key, options.named_variables()))
+    variables = variable_keys(options)
     by_variable = bool(variables) and variables <= set(map(name_key, labels))
     if not by_variable:
         _check_alike(regions, variables, first.log)

@@ -11,6 +11,7 @@ from hullmark.files.reading.header.headings import Finder, Heading, heading
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.text import brief, squeezed, tidy
 from hullmark.files.reading.tidy.table import HEADER, Place, Table
+from hullmark.files.reading.tidy.where import how_to_choose
 from hullmark.limits import Limits
 
 _SEEN = "The file has a row for each figure (layout=long)"
@@ -212,10 +213,6 @@ def _repeat(table: Table, row: int, rival: int, variable: Heading, value: Headin
     ]
     remedy = "Give each figure one row."
     if differing := _narrowed(differing, lambda one: len(set(table.cells(one))) < len(table.rows)):
-        name, kept = brief(differing[0].name), brief(others[differing[0].column])
-        remedy = (
-            f"They differ in '{name}': choose rows, as in where={name}:{kept}, or name that "
-            "column in period= or unit=."
-        )
+        remedy = how_to_choose(differing[0], others)
     trouble = f"and cell {table.cell(rival, value.column)} are of one unit and period."
     return table.fault(row, value.column, f"{trouble} {_SEEN}. {remedy}")

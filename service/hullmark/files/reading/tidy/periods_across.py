@@ -6,7 +6,14 @@ from dataclasses import replace
 from hullmark.analyses.schema import listing
 from hullmark.files.reading.grid import FILE, Cell, enforce_span, is_blank
 from hullmark.files.reading.header.finding import matches
-from hullmark.files.reading.header.headings import Finder, Heading, dated, heading, joined, name_key
+from hullmark.files.reading.header.headings import (
+    Finder,
+    Heading,
+    dated,
+    heading,
+    joined,
+    variable_keys,
+)
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import period_of
 from hullmark.files.reading.text import brief, squeezed, tidy
@@ -23,7 +30,7 @@ def dates_of(table: Table, options: ImportOptions) -> Dates:
     found = {one: split for one in table.headings if (split := dated(one))}
     if options.layout != "periods_across" or len({period for period, _ in found.values()}) > 1:
         return found
-    variables = set(map(name_key, options.named_variables()))
+    variables = variable_keys(options)
     for one in (one for one in table.headings if len(one.parts) > 1 and table.holds_numbers(one)):
         name = next((part for part in one.parts if squeezed(part) in variables), one.parts[0])
         label = " ".join(part for part in one.parts if part != name)
@@ -101,7 +108,7 @@ def melted(table: Table, dates: Dates, options: ImportOptions, limits: Limits) -
 
 
 def _check_complete(table: Table, stems: dict[str, list[Heading]], options: ImportOptions) -> None:
-    variables = set(map(name_key, options.named_variables()))
+    variables = variable_keys(options)
     found = {period: matches(own, variables) & variables for period, own in stems.items()}
     anywhere = set[str]().union(*found.values())
     if lacking := [period for period in found if found[period] < anywhere]:
@@ -111,7 +118,7 @@ def _check_complete(table: Table, stems: dict[str, list[Heading]], options: Impo
 
 def _divided(table: Table, dates: Dates, options: ImportOptions) -> tuple[Dates, list[Heading]]:
     """The columns that belong to one period, and those that hold for all."""
-    variables = set(map(name_key, options.named_variables()))
+    variables = variable_keys(options)
     counts = Counter(squeezed(stem.name) for _, stem in dates.values())
     dates = {
         one: (period, stem)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
-from hullmark.files.reading.grid import Cell, Grid, is_blank
+from hullmark.files.reading.grid import JUDGED_ROWS, Cell, Grid, nonblank
 from hullmark.files.reading.header.headings import Finder, Heading
 from hullmark.files.reading.numbers import are_numbers
 from hullmark.files.reading.period_labels import are_periods
@@ -18,7 +18,6 @@ from hullmark.files.reading.text import brief
 
 HEADER = -1
 """In place of a row, for the cell that heads a column."""
-_JUDGED_ROWS = 200
 
 
 class Place(NamedTuple):
@@ -27,7 +26,7 @@ class Place(NamedTuple):
     column: int = 0
 
     def row_text(self) -> str:
-        cells = [brief(cell) for cell in self.grid.rows[self.row] if not is_blank(cell)]
+        cells = [brief(cell) for cell in nonblank(self.grid.rows[self.row])]
         return brief(", ".join(cells[:10]))
 
 
@@ -75,10 +74,10 @@ class Table:
         return [row[column.column] for row in self.rows[:most]]
 
     def holds_numbers(self, column: Heading) -> bool:
-        return are_numbers(self.cells(column, _JUDGED_ROWS))
+        return are_numbers(self.cells(column, JUDGED_ROWS))
 
     def holds_periods(self, column: Heading) -> bool:
-        return are_periods(self.cells(column, _JUDGED_ROWS))
+        return are_periods(self.cells(column, JUDGED_ROWS))
 
     def cell(self, row: int, column: int) -> str:
         place = self.locate(row, column)

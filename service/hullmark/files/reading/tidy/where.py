@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from hullmark.analyses.schema import listing, suggestion
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import parameter_fault
+from hullmark.files.reading.grid import Cell, parameter_fault
 from hullmark.files.reading.header.headings import Heading
 from hullmark.files.reading.text import brief, folded, tidy
 from hullmark.files.reading.tidy.table import Table
@@ -36,6 +36,15 @@ def filtered(table: Table, conditions: list[str]) -> tuple[Table, list[str]]:
     if dropped:
         table = table.without(dict.fromkeys(dropped, "where"), next(iter(values)))
     return table, left
+
+
+def how_to_choose(column: Heading, cells: list[Cell]) -> str:
+    """For two rows of one unit that differ in this column. `cells` are the first one's."""
+    name = brief(column.name)
+    return (
+        f"They differ in '{name}': choose rows, as in where={name}:{brief(cells[column.column])}, "
+        "or name that column in unit= or period=."
+    )
 
 
 def unknown_column(table: Table, condition: str) -> Refusal:

@@ -11,6 +11,7 @@ from hullmark.files.reading.grid import Cell
 from hullmark.files.reading.summary import Use
 from hullmark.files.reading.text import DIGITS, brief, folded, same_letters, tidy
 from hullmark.files.reading.tidy.table import Table
+from hullmark.files.reading.tidy.where import how_to_choose
 from hullmark.files.reading.values.roles import LONGEST_NAME, Roles
 
 _LETTER = re.compile(r"[^\W\d]")
@@ -149,11 +150,7 @@ def _remedy(table: Table, roles: Roles, row: int, earlier: int) -> str:
     if undated and (dates := [c for c in differing if table.holds_periods(c)]):
         return f"The rows seem to be of different periods: give period={brief(dates[0].name)}."
     if words := [c for c in differing if not table.holds_numbers(c)]:
-        name, kept = brief(words[0].name), brief(others[words[0].column])
-        return (
-            f"They differ in '{name}': choose rows, as in where={name}:{kept}, or name that "
-            "column in unit= or period=."
-        )
+        return how_to_choose(words[0], others)
     remedy = "Give each unit one row, or name the column of ids in unit=."
     if undated:
         return f"If the rows are of different periods, name that column in period=. {remedy}"
