@@ -1,3 +1,4 @@
+import os
 from contextlib import ExitStack
 
 import pytest
@@ -34,7 +35,9 @@ def test_an_allowance_is_spent_by_middling_tasks_alone_and_refills():
     assert shares() == [1.05, 1.05]
 
 
-def test_a_task_past_its_allowance_makes_way_only_for_another_workspace(sqlite_site):
+def test_a_task_past_its_allowance_makes_way_only_for_others_and_keeps_the_solver(
+    sqlite_site, monkeypatch
+):
     solver = Child("solver", ["hullmark.analyses.engine", "hullmark.jobs.compute"], 0)
     with sqlite_site.database() as database, ExitStack() as stack:
         stack.callback(solver.stop)
@@ -64,3 +67,14 @@ def test_a_task_past_its_allowance_makes_way_only_for_another_workspace(sqlite_s
         assert outcome("busy", BANKS) == ("succeeded", QUICK)
         assert outcome("fresh", middling) == ("succeeded", QUICK)
         assert allowances.budget("fresh").share < 60
+
+        def cancel(connection, workspace, _):
+            (running,) = jobs.newest(connection, workspace, 1)
+            with database.write() as writing:
+                jobs.end(writing, running.id, "cancelled")
+
+        process = solver.call(os.getpid, watch=lambda _: None)
+        monkeypatch.setattr(jobs, "others_wait", cancel)  # A moment at which the task runs.
+        monkeypatch.setattr("hullmark.jobs.runner.WATCH_SECONDS", 0)
+        assert outcome("busy", middling) == ("cancelled", QUICK)
+        assert solver.call(os.getpid, watch=lambda _: None) == process

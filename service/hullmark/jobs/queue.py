@@ -122,10 +122,11 @@ class Queue:
         )
         return job
 
-    def move_to_long_lane(self, connection: sa.Connection, task: Task) -> None:
-        """For a task that overran the quick lane. The try does not count against it."""
+    def move_to_long_lane(self, connection: sa.Connection, task: Task) -> bool:
+        """Whether it was still in the quick lane. The try does not count against it."""
         if job := tasks.move(connection, task, LONG, delay=int(_PATIENCE * QUICK_SECONDS)):
             self.enqueue(connection, job, [task])
+        return job is not None
 
     def enqueue(self, connection: sa.Connection, job: Job, ready: list[Task]) -> None:
         for task in ready:

@@ -155,7 +155,9 @@ class Runner:
             if clock.lap() > budget.share and self._others_wait(job):
                 self.solver.ask_to_make_way()
             if clock.seconds > reported + WATCH_SECONDS:
-                self._report(task, progress, reported := clock.seconds)
+                # It ends soon anyway, and to kill it would have others wait for a new solver.
+                with suppress(_Unwanted):
+                    self._report(task, progress, reported := clock.seconds)
             if clock.seconds > _QUICK_DEADLINE:
                 raise _Overran
 
@@ -174,7 +176,8 @@ class Runner:
         return False
 
     def _move(self, task: Task) -> None:
-        patiently(self._write, lambda connection: self.queue.move_to_long_lane(connection, task))
+        if not patiently(self._write, lambda c: self.queue.move_to_long_lane(c, task)):
+            raise _Unwanted
         log.info("Task moved to the long lane")
 
     def _succeed(self, connection: sa.Connection, job: Job, result: results.PackedResult) -> bool:

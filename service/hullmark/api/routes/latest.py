@@ -21,7 +21,9 @@ router = APIRouter(tags=["series"], prefix="/v1/series/{name}/latest")
 async def _latest(found: TheSeries, service: TheService) -> Job:
     job = await service.read(series.latest, found.workspace, found.name)
     if job is None:
-        state = f"Its newest job is {found.status}." if found.status else "Put a period."
+        state = "Put a period."
+        if found.job_id:
+            state = f"Its newest job has the status '{found.status}': see /v1/jobs/{found.job_id}."
         raise Problem(409, "no_result", f"No revision of this series has succeeded yet. {state}")
     logs.note(job_id=job.id)
     return job
