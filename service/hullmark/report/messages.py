@@ -8,28 +8,43 @@ from hullmark.analyses.engine import METHODS
 from hullmark.report import markup, wording
 
 READING = {
+    "layout": "Layout",
     "sheet": "Sheet",
     "header_row": "Header row",
+    "variable_column": "Column of names",
+    "value_column": "Column of amounts",
     "encoding": "Encoding",
     "delimiter": "Delimiter",
     "decimal": "Decimal mark",
     "percent": "Percentages",
     "totals": "Total rows",
+    "where": "Keep only these rows",
+    "skip_unit": "Units to leave out",
+    "zero": "Marks that mean 0",
+    "missing": "Marks that mean no value",
+    "periods": "Order of periods",
+}
+LAYOUTS = {
+    "rows": "a row for each unit",
+    "columns": "a column for each unit",
+    "long": "a row for each figure",
+    "periods_across": "periods across the columns",
 }
 USES = {
     "": "Not used",
     "input": "Input",
     "output": "Output",
-    "undesirable_output": "Undesirable output",
+    "undesirable_output": "Claims (less is better)",
     "intermediate": "Intermediate",
     "other": "Price or context",
     "unit": "Unit name",
     "period": "Period",
     "group": "Group",
+    "attribute": "Label",
 }
 _CONTROLS = READING | {use: words for use, words in USES.items() if use}
 # A quoted cell or name is matched first, so that nothing inside it is reworded.
-_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=([a-z]*)")
+_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=(Column:value|[a-z_0-9]*)")
 _OPTION = re.compile(r'(?<!\w)\'[^\']*\'|"(\w+)": "(\w+)"')
 
 
@@ -45,7 +60,9 @@ def settings_named(message: str) -> set[str]:
 def _parameter(found: re.Match[str]) -> str:
     if not found[1]:
         return found[0]
-    return f"“{_CONTROLS[found[1]]}{': ' * bool(found[2])}{found[2]}”"
+    title, value = _CONTROLS[found[1]], found[2]
+    value = LAYOUTS.get(value, value) if found[1] == "layout" else value
+    return f"“{title}: {value}”" if value else f"“{title}”"
 
 
 def _option(found: re.Match[str]) -> str:

@@ -1,46 +1,59 @@
-"""What a person has entered, and the pages that show it back."""
+"""What a person has entered on the front page."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from hullmark.analyses.engine import METHODS
 from hullmark.errors import Fault, Refusal
+from hullmark.files.reading.options import ROLES
 from hullmark.report import messages
-from hullmark.report.page import Page, Templates
 from hullmark.web import options
-
-_templates = Templates("hullmark.web")
+from hullmark.web.controls import Values, add_row, lines, remove_row
+from hullmark.web.facts import Facts
+from hullmark.web.questions import BY_CRITERIA, QUESTIONS, question_of, reader_of_claims, reads_claims
 
 MOST_COLUMNS = 1000
+LISTS = ("where", "skip_unit", "zero", "missing", "periods")
+"""The reading settings that take a line for each value."""
 _KEYS = ("unit", "period", "group")
 _USUAL_HEADERS = {
-    "period": ("period", "year", "quarter", "month", "سال", "دوره"),
-    "group": ("group", "گروه"),
-}
-_READING_CHOICES = {
-    "delimiter": ("comma", "semicolon", "tab", "pipe"),
-    "decimal": ("point", "comma", "slash"),
-    "percent": ("fraction", "points"),
-    "totals": ("skip", "keep"),
+    "period": ("period", "year", "quarter", "month", "سال", "دوره", "ماه"),
+    "group": ("group", "region", "گروه", "منطقه"),
 }
 
 
 @dataclass
 class Form:
-    values: dict[str, str] = field(default_factory=options.starting_values)
+    values: Values = field(default_factory=dict)
     uses: dict[str, str] = field(default_factory=dict)
     """By column name, so that they outlast a corrected file."""
     ratios: list[str] = field(default_factory=list)
     preview: dict[str, Any] | None = None
     """The top of the file, as the importer describes it."""
-    stored: dict[str, Any] | None = None
-    """The dataset of an earlier job, in place of a file."""
+    facts: Facts = field(default_factory=Facts)
+    """Of the file as it is marked, or else of the earlier data."""
+    earlier: Facts | None = None
+    """The data of the job that is run again, or of the series that gains a period."""
+    warnings: list[dict[str, Any]] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    passed_over: str = ""
+    """The method that was just given up because it does not read claims."""
 
-    def reading(self) -> dict[str, str]:
+    @property
+    def method(self) -> str:
+        return self.values["method"] if self.values.get("method") in METHODS else "dea"
+
+    @property
+    def series(self) -> str:
+        return self.values.get("series", "")
+
+    @property
+    def claims(self) -> list[str]:
+        return [name for name, use in self.uses.items() if use == "undesirable_output"]
+
+    def reading(self) -> dict[str, Any]:
         given = {name: self.values.get(name, "").strip() for name in messages.READING}
-        return {name: value for name, value in given.items() if value}
+        return {name: lines(v) if name in LISTS else v for name, v in given.items() if v}
 
     def note_file(self, name: str) -> None:
         """How one file was to be read says nothing about another."""
@@ -51,66 +64,104 @@ class Form:
     def show(self, preview: dict[str, Any]) -> None:
         """Keeps the uses already chosen, and guesses those of new columns."""
         self.preview = {**preview, "columns": preview["columns"][:MOST_COLUMNS]}
-        columns = self.preview["columns"]
-        uses = {c["name"]: self.uses.get(c["name"], _guess(c)) for c in columns if c["name"]}
-        free = [c for c in columns if c["name"] not in self.uses and not uses.get(c["name"])]
+        self.warnings = preview["warnings"]
+        columns = {c["name"]: (at, c) for at, c in enumerate(self.preview["columns"]) if c["name"]}
+        uses = {name: self.uses[name] for name in columns if name in self.uses}
+        for name, (at, column) in columns.items():
+            if name not in uses:
+                guess = self._guess(column, {row[at] for row in preview["rows"]})
+                uses[name] = "" if guess in _KEYS and guess in uses.values() else guess
+        free = [c for c in self.preview["columns"] if c["name"] not in self.uses]
+        free = [column for column in free if not uses.get(column["name"])]
         unit = next((column for column in free if not column["numeric"]), free[0] if free else None)
         if unit and unit["name"] and "unit" not in uses.values():
             uses[unit["name"]] = "unit"
-        self.uses = uses
+        self.uses = {name: uses[name] for name in columns}
 
-    def import_parameters(self) -> dict[str, object]:
-        """Those that read the very table that was shown, with the uses chosen."""
+    def _guess(self, column: dict[str, Any], cells: set[str]) -> str:
+        if self.earlier:
+            roles = {v["name"].casefold(): v["role"] for v in self.earlier.variables}
+            if role := roles.get(column["name"].casefold()):
+                return str(role)
+            if column["name"] in self.earlier.attributes:
+                return "attribute"
+            for use, names in (("unit", self.earlier.units), ("group", self.earlier.groups)):
+                if 2 * len(cells.intersection(names)) > len(cells):
+                    return use
+        usual = (use for use, names in _USUAL_HEADERS.items() if column["name"].casefold() in names)
+        guess = str(column["role"] or next(usual, ""))
+        return "" if self.series and guess in (*ROLES, "group") else guess
+
+    def key_parameters(self) -> dict[str, Any]:
+        """Those that read the very table that was shown, and name its rows."""
         assert self.preview
-        named: dict[str, list[str]] = {use: [] for use in messages.USES}
+        keys = {use: [name for name, own in self.uses.items() if own == use] for use in _KEYS}
+        if twice := next((use for use, names in keys.items() if len(names) > 1), None):
+            raise Refusal([Fault("/use", f"Mark only one column as “{messages.USES[twice]}”.")])
+        shown = {name: self.preview[name] for name in ("sheet", "layout")}
+        if self.preview["layout"] == "rows" and self.values.get("sheet") != "*":
+            shown["header_row"] = self.preview["header_row"]
+        return {
+            **shown,
+            **self.reading(),
+            **{use: names[0] for use, names in keys.items() if names},
+            "attribute": [name for name, use in self.uses.items() if use == "attribute"],
+        }
+
+    def import_parameters(self) -> dict[str, Any]:
+        assert self.preview
+        keys = self.key_parameters()
+        named: dict[str, list[str]] = {role: [] for role in ROLES}
         for column in self.preview["columns"]:
             if column["name"]:
                 # Left unnamed, a column would take the role that its header marks.
                 use = self.uses[column["name"]] or ("other" if column["role"] else "")
                 named.get(use, []).append(column["name"])
-        del named[""]
-        keys = {use: named.pop(use) for use in _KEYS}
-        if twice := next((use for use, names in keys.items() if len(names) > 1), None):
-            raise Refusal([Fault("/use", f"Mark only one column as “{messages.USES[twice]}”.")])
-        if not named["input"] + named["output"]:
+        if not self.is_marked():
             message = "Mark the columns that are inputs, and those that are outputs."
             raise Refusal([Fault("/use", message)])
         variables = {name for names in named.values() for name in names}
-        return {
-            **self.reading(),
-            **named,
-            **{use: names[0] for use, names in keys.items() if names},
-            "ratio": [name for name in self.ratios if name in variables],
-            "sheet": self.preview["sheet"],
-            "header_row": self.preview["header_row"],
-        }
+        return {**keys, **named, "ratio": [name for name in self.ratios if name in variables]}
 
+    def is_marked(self) -> bool:
+        return not {"input", "output"}.isdisjoint(self.uses.values())
 
-def front_page(form: Form, jobs: Sequence[object], root: str) -> Page:
-    asked = {fault.pointer.rpartition("/")[2] for fault in form.faults}
-    asked |= {name for fault in form.faults for name in messages.settings_named(fault.message)}
-    return _templates.render(
-        "front.html",
-        "front.css",
-        "front.js",
-        form=form,
-        jobs=jobs,
-        root=root,
-        asked=asked,
-        methods=METHODS,
-        offered=options.OFFERED,
-        controls=options.controls,
-        uses=messages.USES,
-        reading=messages.READING,
-        reading_choices=_READING_CHOICES,
-    )
+    def variables_again(self) -> list[dict[str, Any]]:
+        """The earlier data's variables, with the roles now chosen."""
+        assert self.earlier
+        changed = []
+        for one in self.earlier.variables:
+            if (use := self.uses.get(one["name"])) is not None:
+                role = use if use in ROLES else "other"
+                one = {**one, "role": role, "ratio": one["name"] in self.ratios}  # noqa: PLW2901
+            changed.append(one)
+        return changed
 
+    def analysis(self) -> dict[str, Any]:
+        analysis = options.analysis_of(self.values)
+        # A program that posts the fields without the page has been told nothing about claims.
+        if not (self.claims and reads_claims(self.method) and f"{self.method}.shown" in self.values):
+            return analysis
+        if self.method in BY_CRITERIA:
+            inputs = [name for name, use in self.uses.items() if use == "input"]
+            analysis["inputs"] = list(dict.fromkeys([*analysis.get("inputs", inputs), *self.claims]))
+        else:
+            analysis.setdefault("undesirable_outputs", self.claims)
+        return analysis
 
-def progress_page(job: object, root: str) -> Page:
-    """For a job that has no report, or none yet."""
-    return _templates.render("progress.html", "front.css", job=job, root=root, methods=METHODS)
-
-
-def _guess(column: dict[str, Any]) -> str:
-    usual = (use for use, names in _USUAL_HEADERS.items() if column["name"].casefold() in names)
-    return str(column["role"] or next(usual, ""))
+    def follow_choices(self) -> None:
+        """A new question or new claims choose a method. A button adds or removes a row."""
+        values = self.values
+        question = QUESTIONS.get(values.get("question", ""))
+        is_new = question is not None and values["question"] != values.get("question_before")
+        if question and is_new:
+            values["method"] = question.methods[0]
+        if self.claims and (is_new or not values.get("had_claims")) and not reads_claims(self.method):
+            self.passed_over = self.method
+            values["method"] = reader_of_claims(question.methods if question else ())
+        values["question"] = question_of(self.method)
+        verb, _, path = values.get("action", "").partition(":")
+        if verb == "add":
+            add_row(path, values)
+        elif verb == "remove":
+            remove_row(path, values)

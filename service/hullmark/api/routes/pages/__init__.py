@@ -1,0 +1,11 @@
+"""The pages for a browser. They are no part of the API's schema."""
+
+from fastapi import APIRouter
+
+from hullmark.api.routes import reports
+from hullmark.api.routes.pages import front, runs, series, what_if
+
+router = APIRouter()
+router.include_router(reports.router)
+for _pages in (front, runs, series, what_if):
+    router.include_router(_pages.router, include_in_schema=False)
