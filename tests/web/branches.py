@@ -6,10 +6,11 @@ import numpy as np
 import xlsxwriter
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-TOWNS = (
-    "Bath Bristol Cardiff Carlisle Chester Derby Dover Durham Exeter Hull Leeds Lincoln Luton "
-    "Norwich Oxford Preston Reading Ripon Swansea Truro York"
-).split()
+TOWNS = [
+    *("Bath", "Bristol", "Cardiff", "Carlisle", "Chester", "Derby", "Dover", "Durham", "Exeter"),
+    *("Hull", "Leeds", "Lincoln", "Luton", "Norwich", "Oxford", "Preston", "Reading", "Ripon"),
+    *("Swansea", "Truro", "York"),
+]
 PERSIAN = ["شعبه مرکزی (12)", "شعبه تبریز", "شعبه شیراز"]
 NAMES = [*TOWNS, *PERSIAN]
 HEADINGS = ["Branch", "Region", "Staff", "Rent", "Deposits", "Loans", "Claims"]

@@ -31,13 +31,15 @@ class Submitted(HTMLParser):
         given = dict(attributes)
         if tag == "select":
             self.select = given["name"]
+            self.sent.setdefault(self.select, []).append(None)
         elif tag == "textarea":
             self.textarea = given["name"]
         elif tag == "option" and self.select:
-            if "selected" in given or self.select not in self.sent:
-                self.sent[self.select] = [given["value"]]
-        elif tag == "input" and "name" in given:
-            if given.get("type") not in ("checkbox", "radio") or "checked" in given:
+            if "selected" in given or self.sent[self.select][-1] is None:
+                self.sent[self.select][-1] = given["value"]
+        elif tag == "input" and "name" in given and given.get("type") != "file":
+            is_tick = given.get("type") in ("checkbox", "radio")
+            if not is_tick or "checked" in given:
                 self.sent.setdefault(given["name"], []).append(given.get("value", ""))
 
     def handle_data(self, data):
@@ -176,7 +178,7 @@ def test_a_method_that_is_said_to_read_claims_does(method):
 def test_a_row_with_half_of_its_pair_is_refused():
     path = "reallocation.unit_max_change"
     values = {"method": "reallocation", f"{path}.rows": "0", f"{path}.0.key": "Sepah"}
-    with pytest.raises(Refusal, match="its name and its value. See 'Sepah'"):
+    with pytest.raises(Refusal, match="See 'Sepah'"):
         options.analysis_of(values)
 
 

@@ -7,24 +7,12 @@ from hullmark.analyses.engine import METHODS
 from hullmark.analyses.examples import BANKS
 from tests.harness import ended, run_job, submit
 from tests.jobs.work import only_on_sqlite
-from tests.report.browser import DESKTOP, PHONE, chromium, fits_its_width, watched_page
+from tests.report.browser import DESKTOP, PHONE, fits_its_width, watched_page
 from tests.report.making import parse
 from tests.support import dataset_from_arrays
 
 BRANCHES = "branch,staff,loans,city\nNorth,2,4,Oslo\nSouth,8,8,Rome\nEast,5,4,Baku\n"
 REPORT = "**/v1/jobs/*/report"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, open_server):
-    with watched_page(browser, open_server.url) as page:
-        yield page
 
 
 def choose_file(page, text, name="branches.csv"):
@@ -64,7 +52,7 @@ def test_from_a_file_to_its_report_and_on_to_another_method(page):
 
     page.get_by_role("link", name="Another method").click()
     page.select_option("#method", "economic")
-    page.fill("[name='economic.prices']", "staff = 2.5")
+    page.get_by_role("group", name="Prices").get_by_label("staff").fill("2.5")
     page.select_option("[name='economic.returns_to_scale']", label="variable")
     score(page)
     assert ranking(page) == [["North", "1.000"], ["South", "1.000"], ["East", "0.400"]]
@@ -77,7 +65,6 @@ def test_from_a_file_to_its_report_and_on_to_another_method(page):
 def test_an_ambiguous_file_and_a_refused_analysis_are_put_right_in_place(page):
     text = "branch;staff;loans\nNorth;2;1,500\nSouth;4;1,200\nEast;;1,100\n"
     start(page, text, staff="input", loans="output")
-    score(page)
     expect(page.get_by_role("alert")).to_contain_text("1.5 with “Decimal mark: comma”")
     page.select_option(".asked #decimal", "comma")
     expect(page.get_by_role("alert")).to_have_count(0)

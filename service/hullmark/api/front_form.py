@@ -65,6 +65,7 @@ async def of_job(service: Service, workspace: str, job_id: str, method: str) -> 
     form.values |= options.values_of(analysis) | {"label": job.label or ""}
     form.values |= {"method": method} if method in METHODS else {}
     _use_earlier_roles(form)
+    form.untick_claims()
     return form
 
 

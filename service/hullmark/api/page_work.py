@@ -100,7 +100,9 @@ def try_figures(
     known = {name: value for name, value in own.items() if not np.isnan(value)}
     figures = {name: known.get(name) for name in names}
     try:
-        before = answer_what_if(database, job, WhatIfRequest(unit=unit, period=period, values=known))
+        before = answer_what_if(
+            database, job, WhatIfRequest(unit=unit, period=period, values=known)
+        )
     except Refusal:
         before = None  # The job left this unit out.
     try:

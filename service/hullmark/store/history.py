@@ -7,7 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from hullmark.store.tables import datasets, jobs
+from hullmark.store.tables import datasets, jobs, series, series_revisions
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,29 @@ class Run:
     row_count: int | None
     """None for a job without data."""
     score_count: int | None
+    period: str | None
+    """The one that it added to its series, or corrected."""
 
 
+_PERIOD = (
+    sa.select(series_revisions.c.period)
+    .join(series)
+    .where(
+        series.c.workspace == jobs.c.workspace,
+        series.c.name == jobs.c.series,
+        series_revisions.c.revision == jobs.c.revision,
+        series_revisions.c.change != "period_deleted",
+    )
+    .scalar_subquery()
+)
 _COLUMNS = (
     *jobs.c["id", "method", "label", "status", "created_at", "series", "revision", "analysis"],
     *datasets.c["id", "name", "unit_count"],
     jobs.c.result["tables"]["scores"].as_integer(),
+    _PERIOD,
 )
 _RUNS = sa.select(*_COLUMNS).select_from(jobs.outerjoin(datasets))
-_SEARCHED = (jobs.c.label, jobs.c.series, datasets.c.name)
+_SEARCHED = (jobs.c.label, jobs.c.series, datasets.c.name, _PERIOD)
 
 
 def find(connection: sa.Connection, workspace: str, job_id: str) -> Run | None:

@@ -10,7 +10,7 @@ from hullmark.report import messages
 from hullmark.web import options
 from hullmark.web.controls import Values, add_row, lines, remove_row
 from hullmark.web.facts import Facts
-from hullmark.web.questions import BY_CRITERIA, QUESTIONS, question_of, reader_of_claims, reads_claims
+from hullmark.web.questions import BY_CRITERIA, FOR_CLAIMS, QUESTIONS, question_of, reads_claims
 
 MOST_COLUMNS = 1000
 LISTS = ("where", "skip_unit", "zero", "missing", "periods")
@@ -129,25 +129,34 @@ class Form:
     def variables_again(self) -> list[dict[str, Any]]:
         """The earlier data's variables, with the roles now chosen."""
         assert self.earlier
-        changed = []
-        for one in self.earlier.variables:
-            if (use := self.uses.get(one["name"])) is not None:
-                role = use if use in ROLES else "other"
-                one = {**one, "role": role, "ratio": one["name"] in self.ratios}  # noqa: PLW2901
-            changed.append(one)
-        return changed
+        chosen = {
+            name: {"role": use if use in ROLES else "other", "ratio": name in self.ratios}
+            for name, use in self.uses.items()
+        }
+        return [one | chosen.get(one["name"], {}) for one in self.earlier.variables]
 
     def analysis(self) -> dict[str, Any]:
         analysis = options.analysis_of(self.values)
         # A program that posts the fields without the page has been told nothing about claims.
-        if not (self.claims and reads_claims(self.method) and f"{self.method}.shown" in self.values):
+        if not (
+            self.claims and reads_claims(self.method) and f"{self.method}.shown" in self.values
+        ):
             return analysis
         if self.method in BY_CRITERIA:
             inputs = [name for name, use in self.uses.items() if use == "input"]
-            analysis["inputs"] = list(dict.fromkeys([*analysis.get("inputs", inputs), *self.claims]))
+            analysis["inputs"] = list(
+                dict.fromkeys([*analysis.get("inputs", inputs), *self.claims])
+            )
         else:
             analysis.setdefault("undesirable_outputs", self.claims)
         return analysis
+
+    def untick_claims(self) -> None:
+        """Inputs that `analysis` would fill in again stay unticked, and so follow the roles."""
+        costs = {*self.claims, *(name for name, use in self.uses.items() if use == "input")}
+        for path in (f"{method}.inputs" for method in BY_CRITERIA):
+            if set(lines(self.values.get(path, ""))) == costs:
+                self.values.pop(path, None)
 
     def follow_choices(self) -> None:
         """A new question or new claims choose a method. A button adds or removes a row."""
@@ -156,9 +165,12 @@ class Form:
         is_new = question is not None and values["question"] != values.get("question_before")
         if question and is_new:
             values["method"] = question.methods[0]
-        if self.claims and (is_new or not values.get("had_claims")) and not reads_claims(self.method):
-            self.passed_over = self.method
-            values["method"] = reader_of_claims(question.methods if question else ())
+        if self.claims and not reads_claims(self.method):
+            readers = list(filter(reads_claims, question.methods if question else ()))
+            # A question that was asked with the claims in view is not taken away.
+            if not values.get("had_claims") or (is_new and readers):
+                self.passed_over = self.method
+                values["method"] = readers[0] if readers else FOR_CLAIMS
         values["question"] = question_of(self.method)
         verb, _, path = values.get("action", "").partition(":")
         if verb == "add":

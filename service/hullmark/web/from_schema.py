@@ -38,15 +38,13 @@ class _Maker:
             for name, about in properties.items()
             if "const" not in about and name not in _FILLED_BY_THE_SERVICE
         ]
+        fields.sort(key=lambda one: one.name not in required)
         return Record(fields, tags, STARTS.get(tags.get("method", ""), {}))
 
     def field(self, name: str, about: Schema, required: bool) -> Field:
         default = about.get("default")
         control = self.control(name, about, required, null_counts=default is not None)
-        if isinstance(control, Choice):
-            usual = control.words.get(json.dumps(default), "")
-        else:
-            usual = ""
+        usual = control.words.get(json.dumps(default), "") if isinstance(control, Choice) else ""
         if not usual and isinstance(default, int | float):
             usual = f"{default:g}"
         if words.default_varies(self.owner, name):

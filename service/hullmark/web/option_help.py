@@ -93,6 +93,15 @@ HELP = {
     "links.from": "The name of the part that makes it.",
     "links.to": "The name of the part that uses it.",
     "links.kind": "Free: a target may change it. Fixed: it stays as it is.",
+    "ebm.epsilon": "From 0 to 1: how much waste in single variables counts, beside an even cut.",
+    "ebm.weights": "Each one's share, adding up to 1, on the side that you aim at. Left empty, "
+    "they come from the data.",
+    "relative_error": "How far a figure may be off, either way: 0.05 is 5%.",
+    "bounds": "For a variable whose lowest and highest values are columns of their own.",
+    "bounds.lower": "The column of its lowest values.",
+    "bounds.upper": "The column of its highest values.",
+    "shape": "Triangle: the stated figure is the likeliest. Interval: all in the range are alike.",
+    "interval.levels": "How far to narrow the ranges: 0 is the full range, 1 the stated figures.",
     # Over time
     "carry_overs": "What passes into the next period. Good counts as an output, bad as an input. "
     "Fixed may not change, and free may.",

@@ -14,7 +14,7 @@ RARE = {
     *("replications", "bandwidth", "time_limit", "matrix", "epsilon", "entropy_axis", "spread"),
     *("correction", "include_self", "base_levels", "unit_max_change", "reference_ranks"),
     *("input_factors", "output_factors", "normaliser", "outlier_threshold", "frontier"),
-    *("categories", "reference", "judgments"),
+    *("categories", "reference", "judgments", "bounds", "levels"),
 }
 COLUMNS = {"variables", "inputs", "outputs", "claims", "intermediates", "sides", "factors"}
 """The kinds of name that are few enough to list in full."""
@@ -70,6 +70,8 @@ _AMONG = {
     "denominator": "sides",
     "variable": "variables",
     "cost": "variables",
+    "bounds.lower": "variables",
+    "bounds.upper": "variables",
     "prices": "variables",
     "factors": "factors",
     "mergers": "units",
@@ -85,6 +87,9 @@ _AMONG = {
 }
 _KEYS_AMONG = {
     "budget": "inputs",
+    "bounds": "sides",
+    "relative_error": "sides",
+    "ebm.weights": "sides",
     "prices": "sides",
     "sfa.prices": "inputs",
     "base_levels": "attributes",
@@ -118,7 +123,9 @@ def help_for(owner: str, name: str) -> str:
 def choice(name: str, value: object) -> str:
     if isinstance(value, dict):
         (value,) = value.values()
-    return wording.known_choice(name, value) or _CHOICES.get(str(value), wording.choice(name, value))
+    return wording.known_choice(name, value) or _CHOICES.get(
+        str(value), wording.choice(name, value)
+    )
 
 
 def among(owner: str, name: str) -> str:

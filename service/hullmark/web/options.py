@@ -41,7 +41,9 @@ def apart_from_data(analysis: Any, variables: Sequence[Mapping[str, Any]], judgm
     def is_copy(owner: dict[str, Any], option: str) -> bool:
         if option == "judgments":
             return bool(owner[option] == judgments)
-        return "method" in owner and option in copied and sorted(owner[option] or ()) == copied[option]
+        return (
+            "method" in owner and option in copied and sorted(owner[option] or ()) == copied[option]
+        )
 
     def stripped(value: Any) -> Any:
         if isinstance(value, list):

@@ -1,6 +1,5 @@
 """The questions that an analyst starts from, and the methods that answer each."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,7 +68,7 @@ STARTS: dict[str, dict[str, Any]] = {
 
 BY_CRITERIA = ("vikor", "topsis", "saw")
 """To these, an input is any criterion of which less is better, so claims go among the inputs."""
-_FOR_CLAIMS = "sbm"
+FOR_CLAIMS = "sbm"
 
 
 def question_of(method: str) -> str:
@@ -78,7 +77,3 @@ def question_of(method: str) -> str:
 
 def reads_claims(method: str) -> bool:
     return "undesirable_outputs" in METHODS[method].options.model_fields or method in BY_CRITERIA
-
-
-def reader_of_claims(methods: Iterable[str]) -> str:
-    return next(filter(reads_claims, methods), _FOR_CLAIMS)

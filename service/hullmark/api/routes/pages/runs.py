@@ -62,7 +62,9 @@ async def get_changes(
     page, moves, faults = range(offset, offset + _MOVES_ON_A_PAGE), None, []
     try:
         message = "Only runs that have scored their units can be compared. Choose another."
-        refuse(Fault("/query/from", message) for one in (run, earlier) if one and not one.score_count)
+        refuse(
+            Fault("/query/from", message) for one in (run, earlier) if one and not one.score_count
+        )
         before = await service.read(jobs.find, job.workspace, from_job) if earlier else None
         asked = service.database, (before, job), period, page, service.limits
         moves = await service.offload(page_work.moves, *asked)

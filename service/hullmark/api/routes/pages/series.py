@@ -96,4 +96,6 @@ async def _form(
 ) -> Response:
     run = await run_of(service, job.workspace, job.id)
     entered = {"name": job.label or "", "period": ""} | fields
-    return show(service, "new_series.html", run=run, facts=facts, entered=entered, found_faults=faults)
+    return show(
+        service, "new_series.html", run=run, facts=facts, entered=entered, found_faults=faults
+    )

@@ -59,7 +59,9 @@ def _request(
     )
     target = number_or_text(text) if (text := entered.get("target_score", "").strip()) else None
     if isinstance(target, str) or (target is not None and not 1e-6 <= target <= 1e6):
-        raise Refusal([Fault("/target_score", "Write the score to reach as a number, such as 0.9.")])
+        raise Refusal(
+            [Fault("/target_score", "Write the score to reach as a number, such as 0.9.")]
+        )
     if not values and target is None:
         return None
     asked = {"unit": unit, "period": period, "values": values, "target_score": target}
