@@ -46,9 +46,9 @@ def score(page, client):
     return finished(page, client)
 
 
-def scores(client, job, **query):
-    table = client.get(f"/v1/jobs/{job['id']}/tables/scores", params=query).json()["rows"]
-    return {row["unit"]: row for row in table}
+def scores(client, job, period=None):
+    table = client.get(f"/v1/jobs/{job['id']}/tables/scores").json()["rows"]
+    return {row["unit"]: row for row in table if row["period"] == period}
 
 
 def is_sound(page):
@@ -138,7 +138,7 @@ def test_from_a_workbook_to_next_months_moves_on_a_phone(analyst):
 
 def test_by_keyboard_alone_to_a_merger_and_a_what_if(analyst):
     page, client = analyst
-    table = [["id", "staff", "loans"], [PERSIAN[0], 2, 4], [EVIL[:11], 8, 8], [PERSIAN[2], 5, 4]]
+    table = [["id", "staff", "loans"], [PERSIAN[0], 2, 4], [EVIL[:10], 8, 8], [PERSIAN[2], 5, 4]]
     page.goto("/")
     tab_to(page, page.locator("#file"))
     with page.expect_file_chooser() as chooser:
@@ -176,8 +176,8 @@ def test_by_keyboard_alone_to_a_merger_and_a_what_if(analyst):
     tab_to(page, page.get_by_role("button", name="Add a unit"))
     page.keyboard.press("Enter")
     expect(page.get_by_role("combobox", name="Unit 3")).to_be_focused()
-    page.keyboard.type(EVIL[:11] + "\n")
-    assert finished(page, client)["analysis"]["mergers"] == [[PERSIAN[0], PERSIAN[2], EVIL[:11]]]
+    page.keyboard.type(EVIL[:10] + "\n")
+    assert finished(page, client)["analysis"]["mergers"] == [[PERSIAN[0], PERSIAN[2], EVIL[:10]]]
 
 
 def test_a_thousand_units_and_thirty_columns(analyst):

@@ -90,7 +90,11 @@ ACROSS = ["Branch", *(f"{name} {year}" for year in (2023, 2024) for name in USES
 @pytest.mark.parametrize(
     ("file", "reading", "count"),
     [
-        (as_csv([["Branch", "Item", "Value"], *LONG]), {"layout": "long"}, 4),
+        (
+            as_csv([["Branch", "Item", "Value"], *LONG]),
+            {"layout": "long", "variable_column": "Item"},
+            4,
+        ),
         (as_csv([ACROSS, *(row + row[1:] for row in FOUR)]), {"layout": "periods_across"}, 8),
         (workbook({"2023": [HEADS, *FOUR], "2024": [[], HEADS, *FOUR]}), {"sheet": "*"}, 8),
         (as_csv([HEADINGS, *rows()]), {"where": "Region:North"}, 8),

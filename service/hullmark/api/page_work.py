@@ -106,7 +106,7 @@ def try_figures(
     except Refusal:
         before = None  # The job left this unit out.
     try:
-        return Trial(figures, before, asked and answer_what_if(database, job, asked), [])
+        return Trial(figures, before, answer_what_if(database, job, asked) if asked else None, [])
     except Refusal as refusal:
         return Trial(figures, before, None, refusal.faults)
 
@@ -115,7 +115,8 @@ def moves(
     database: Database, jobs: tuple[Job | None, Job], period: str, page: range, limits: Limits
 ) -> Moves:
     """The largest moves in rank come first."""
-    before, after = (jobs[0] and _scoring(database, jobs[0])), _scoring(database, jobs[1])
+    before = _scoring(database, jobs[0]) if jobs[0] else None
+    after = _scoring(database, jobs[1])
     if before is None and (len(after.periods) < 2 or period == after.periods[0]):
         raise Refusal([Fault("/query/from", "There is no earlier period to compare with.")])
     shown = period or after.periods[-1]

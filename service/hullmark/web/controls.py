@@ -235,8 +235,9 @@ class Record(Control):
         for one in self.fields:
             given = value.get(one.name, one.default)
             # A default may depend on another option, so a choice that was made stays made.
-            is_choice = isinstance(one.control, Choice) and value.get(one.name) is not None
-            if given != one.default or (is_choice and json.dumps(given) in one.control.words):
+            choices = one.control.words if isinstance(one.control, Choice) else {}
+            is_chosen = value.get(one.name) is not None and json.dumps(given) in choices
+            if given != one.default or is_chosen:
                 try:
                     values |= one.control.write(f"{path}.{one.name}", given)
                 except Unfit:
