@@ -202,6 +202,7 @@ def test_messages_name_the_forms_controls_but_leave_quoted_text_alone():
         "Cell B2 holds ‘unit=5’. Give “Decimal mark: comma” or "
         "“Missing values: leave the unit out”."
     )
+    assert messages.plain("Give variable_column=Item.") == "Give “Column of names: Item”."
     said = messages.plain("Give layout=periods_across, header_row=0 or skip_unit=.")
     assert said.striptags() == (
         "Give “Layout: periods across the columns”, “Header row: 0” or “Units to leave out”."

@@ -44,7 +44,7 @@ USES = {
 }
 _CONTROLS = READING | {use: words for use, words in USES.items() if use}
 # A quoted cell or name is matched first, so that nothing inside it is reworded.
-_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=(Column:value|[a-z_0-9]*)")
+_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=(Column:value|\w*)")
 _OPTION = re.compile(r'(?<!\w)\'[^\']*\'|"(\w+)": "(\w+)"')
 
 

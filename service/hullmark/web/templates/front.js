@@ -35,9 +35,11 @@ async function send(action, restored) {
       location.assign(answer.url);
       return new Promise((resume) => addEventListener("pageshow", resume, { once: true }));
     }
-    // The answer knows nothing of what was typed meanwhile.
-    if (edits !== editsSent && !restored) return send(action === "run" ? "read" : action);
-    show(new DOMParser().parseFromString(text, "text/html"), action);
+    // The answer knows nothing of what was typed meanwhile, and must not overwrite it.
+    const outdated = edits !== editsSent && !restored;
+    if (outdated && action !== "run") return send(action);
+    const page = new DOMParser().parseFromString(text, "text/html");
+    show(page, action, outdated ? "#faults" : "[data-part]");
     await remember(new FormData(form));
   } catch {
     fileInput.value = "";
@@ -46,8 +48,8 @@ async function send(action, restored) {
   }
 }
 
-function show(page, action) {
-  for (const part of form.querySelectorAll("[data-part]")) merge(part, page.getElementById(part.id));
+function show(page, action, parts) {
+  for (const part of form.querySelectorAll(parts)) merge(part, page.getElementById(part.id));
   const [verb, path] = action.split(":");
   const fields = "select, input:not([type=hidden])";
   if (verb === "run") form.querySelector(".faults")?.focus();
@@ -118,7 +120,8 @@ function report(words, isFault = false) {
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  ask(event.submitter?.value ?? "run");
+  const enterInReading = event.submitter?.hidden && document.activeElement.closest("#reading");
+  ask(enterInReading ? "read" : (event.submitter?.value ?? "run"));
 });
 
 form.addEventListener("input", ({ target }) => {
