@@ -106,7 +106,7 @@ def _figures(kind, units, roles, rng):
     if kind == "zeros":
         values[some] = 0
     elif kind == "placeholders":
-        values = np.where(some, 1, (values * 1e13 / values.max(axis=0)).round())
+        values = np.where(some, 1, (values * 1e13 / values.max()).round())
     elif kind == "losses":
         last_output = len(roles) - 1 - roles[::-1].index("output")
         values[rng.random(units) < 0.3, last_output] *= -0.5
