@@ -85,7 +85,7 @@ def idle_and_round_trip(site):
     client, body = server.client, json.dumps(job_request(data(20)))
     for _ in range(10):
         post_and_wait(client, body)
-    time.sleep(3)
+    time.sleep(10)  # Until the lanes have warmed.
     family, seconds = server.family(), 15
     before = sum(sum(process.cpu_times()[:2]) for process in family)
     time.sleep(seconds)
