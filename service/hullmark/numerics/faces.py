@@ -15,8 +15,9 @@ from hullmark.numerics.technology import Technology
 from hullmark.solver.check import MAX_GAP, MAX_VIOLATION
 from hullmark.solver.exact import delicate
 from hullmark.solver.nearest import nearest
+from hullmark.solver.polyhedra import Polyhedra, nearest_of_each
 from hullmark.solver.precise import nearest_precisely
-from hullmark.solver.programs import Answers, Programs
+from hullmark.solver.programs import Answers, Programs, nonzero
 from hullmark.solver.session import Solver
 from hullmark.solver.single import Rows
 
@@ -24,7 +25,8 @@ from hullmark.solver.single import Rows
 _DELICATE = 1e4
 # Units may pass a ratio of 1 by this much, so that a tie which rounding broke stays a tie.
 _ALLOWANCES = (1e-15, 3e-10)
-_NO_SAY = 1e-12
+_NO_SAY, _NO_SHARE = 1e-12, 1e-13
+_CELLS_AT_ONCE = 1 << 18
 # What rounding the data, as a change of units does, may leave in an exact answer.
 _LAST_DIGIT = 2e-15
 
@@ -116,6 +118,59 @@ def pursue(
     return answers.value, replace(kept, peers=np.hstack([kept.peers, further.peers]), slack=slack)
 
 
+def nearest_together(
+    technology: Technology,
+    programs: Programs,
+    support: Support,
+    target: Floats,
+    emphasis: Floats,
+    sizes: Floats,
+    value: Floats,
+) -> Floats:
+    """What `Face.nearest` gives for each program, or NaN for those that must be taken alone."""
+    duals = np.full(target.shape, np.nan)
+    plain = np.flatnonzero(~delicate(programs, _DELICATE))
+    step = max(1, _CELLS_AT_ONCE // max(len(programs.shared), 4 * len(programs.equal) ** 2))
+    for some in (plain[start : start + step] for start in range(0, len(plain), step)):
+        batch, held = programs.take(some), support.take(some)
+        faces = _polyhedra(technology, batch, held, sizes[some])
+        point = nearest_of_each(faces, target[some], emphasis[some])
+        point[~np.isnan(point) & (held.slack | (~batch.equal & (point < _NO_SHARE)))] = 0.0
+        found = point / sizes[some]
+        passed = _hold(batch, found, value[some])
+        duals[some[passed]] = found[passed]
+    return duals
+
+
+def _polyhedra(
+    technology: Technology, programs: Programs, support: Support, sizes: Floats
+) -> Polyhedra:
+    """The faces that `Face._rows` describes, in shares. Rows that do not apply are zeros."""
+    axes = np.eye(len(programs.equal))
+    peers = technology.columns[support.peers] * (support.peers >= 0)[:, :, None]
+    own = np.concatenate([programs.own, programs.cost[:, :, None]], axis=2)
+
+    def rows(own_rows: Floats, *through_origin: Floats) -> Floats:
+        padded = np.pad(np.concatenate(through_origin, axis=1), [(0, 0), (0, 0), (0, 1)])
+        return np.concatenate([own_rows, padded], axis=1)
+
+    signed = ~programs.equal & ~support.slack
+    return Polyhedra(
+        at_least=rows(-own * ~support.own[:, :, None], axes * signed[:, :, None]),
+        equal=rows(own * support.own[:, :, None], axes * support.slack[:, :, None], peers),
+        shared=np.vstack([-programs.shared, np.zeros(len(axes))]),
+        sizes=sizes,
+    )
+
+
+def _hold(programs: Programs, duals: Floats, value: Floats | float) -> Bools:
+    """Whether each program's duals keep every unit at or below 1, and give its optimum."""
+    shared, terms = programs.shared.T, programs.rhs * duals
+    broken = duals @ shared > MAX_VIOLATION * (np.abs(duals) @ np.abs(shared))
+    allowed = MAX_GAP * nonzero(np.abs(value)) + 1e-15 * np.abs(terms).sum(axis=1)
+    return np.asarray((np.abs(terms.sum(axis=1) - value) <= allowed) & ~broken.any(axis=1))
+
+
 @dataclass(frozen=True)
 class Face:
     """All the optimal duals of one program."""
@@ -131,13 +186,13 @@ class Face:
         """The duals whose shares, duals × `sizes`, are nearest the target. None if none pass."""
         if not delicate(self.program, _DELICATE)[0]:
             duals = self._in_floats(target, emphasis, sizes)
-            if duals is not None and self._hold(duals, value):
+            if duals is not None and _hold(self.program, duals[None], value)[0]:
                 return duals
         for allowance in _ALLOWANCES:
             duals = nearest_precisely(target, *self._rows(allowance), emphasis, sizes)
             if duals is not None:
                 for tidy in (self._without_dust(duals), duals):
-                    if self._hold(tidy, value):
+                    if _hold(self.program, tidy[None], value)[0]:
                         return tidy
         return None
 
@@ -162,16 +217,8 @@ class Face:
         point = nearest(target, at_least, equal, emphasis)
         if point is None:
             return None
-        point[self.slack | (~self.program.equal & (point < 1e-13))] = 0.0
+        point[self.slack | (~self.program.equal & (point < _NO_SHARE))] = 0.0
         return point / sizes
-
-    def _hold(self, duals: Floats, value: float) -> bool:
-        """Whether the duals keep every unit at or below 1, and give the optimum."""
-        shared, rhs = self.program.shared, self.program.rhs[0]
-        broken = shared @ duals > MAX_VIOLATION * (np.abs(shared) @ np.abs(duals))
-        rounding = 1e-15 * (np.abs(rhs) @ np.abs(duals))
-        gives = abs(rhs @ duals - value) <= MAX_GAP * (abs(value) or 1.0) + rounding
-        return bool(gives and not broken.any())
 
 
 def _padded(values: Floats, length: int) -> Floats:

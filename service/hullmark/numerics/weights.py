@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hullmark.arrays import Bools, Floats, Ints
-from hullmark.numerics.faces import Face, Support, sharpen
+from hullmark.numerics.faces import Face, Support, nearest_together, sharpen
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.slacks import drop_dust, own_peer
 from hullmark.numerics.technology import Technology
@@ -80,8 +80,14 @@ def _balance(
 
     target, emphasis, sizes = _ideal(technology, points, technology.sizes(moved) / factor)
     duals, balanced = answers.duals, np.ones(len(units), dtype=bool)
+    ideal = (target[choosing], emphasis[choosing], sizes[choosing], answers.value[choosing])
+    together = nearest_together(technology, programs.take(choosing), support, *ideal)
+    settled = ~np.isnan(together).any(axis=1)
+    duals[choosing[settled]] = together[settled]
+    solver.advance(int(settled.sum()))
+    support = support.take(np.flatnonzero(~settled))
     for k, peers, used, slack in zip(
-        choosing, support.peers, support.own, support.slack, strict=True
+        choosing[~settled], support.peers, support.own, support.slack, strict=True
     ):
         face = Face(
             programs.take(slice(k, k + 1)), technology.columns[peers[peers >= 0]], used, slack
