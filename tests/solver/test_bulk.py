@@ -81,3 +81,20 @@ def test_the_kernel_works_with_nowhere_to_cache_it(tmp_path):
         NUMBA_CACHE_DIR=str(tmp_path / "file" / "not a folder"),
         NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
     )
+
+
+def test_the_kernel_answers_programs_of_many_rows_and_barred_columns_unaided():
+    measure = Measure(Technology(*synthetic(600, 6, 5), "crs"), "input")
+    units, in_bulk = np.arange(0, 600, 10), Solver(bulk=True)
+    programs = screening.barring(measure.programs(units), units)
+    np.testing.assert_allclose(in_bulk.solve(programs).value, Solver().solve(programs).value)
+    assert in_bulk.counts == {"bulk": 60}
+
+
+def test_a_group_gets_the_same_digits_whichever_groups_come_before_it():
+    technologies = [Technology(*synthetic(300, seed=seed), "crs") for seed in range(3)]
+    programs = Measure(technologies[0], "input").programs(np.arange(50))
+    variants, guess = np.array([one.columns for one in technologies]), np.zeros((50, 6))
+    together = Solver(bulk=True).values_against(programs, variants, guess)
+    alone = Solver(bulk=True).values_against(programs, variants[2:], guess)
+    np.testing.assert_array_equal(together[2:], alone)

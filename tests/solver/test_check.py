@@ -113,3 +113,19 @@ def test_with_no_verified_answer_there_is_no_score(monkeypatch, options):
     verdicts = {(row["score"], row["rank"], row["status"]) for row in rows_of(result)}
     assert verdicts == {(None, None, "unverified")}
     assert warning(result, "unverified").units == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("better", [0, 255, 256, 699])
+@pytest.mark.parametrize("losses", [False, True])
+def test_one_better_peer_is_seen_wherever_it_stands_unless_it_is_barred(better, losses):
+    x, y = synthetic(700, 2, 2)
+    y[:, 0] -= 10 * losses
+    units = np.arange(300, 500)
+    programs = Measure(Technology(x, y, "vrs"), "input").programs(units)
+    answers = Solver(bulk=True).solve(programs)
+    shared = programs.shared.copy()
+    shared[better, :2] *= 1e-3
+    shared[better, 2:4] = y.max(axis=0)
+    improved, unused = replace(programs, shared=shared), (answers.peers != better).all(axis=1)
+    assert not verify(improved, answers)[0].any()
+    assert verify(replace(improved, banned=np.full(200, better)), answers)[0][unused].all()

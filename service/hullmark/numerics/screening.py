@@ -21,6 +21,7 @@ _ON_FRONTIER = 1e-11
 _PILOT_FROM = 8000
 _PILOT_SHARE = 6
 _REMEMBERED = 2000
+_SETTLED_BATCH = 2048
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def sweep(
     while done < len(queue):
         reference = np.flatnonzero(spans)
         step = max(250, len(reference) // 12) if solver.bulk else min(max(64, done), 256)
+        if solver.bulk and not spans[queue[done]]:  # The rest are out already.
+            step = _SETTLED_BATCH
         batch = queue[done : done + step]
         programs = model.programs(batch, reference)
         guess = None

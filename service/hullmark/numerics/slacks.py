@@ -8,8 +8,9 @@ import numpy as np
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE
+from hullmark.numerics.screening import borderline
 from hullmark.numerics.technology import Technology
-from hullmark.solver.exact import delicate
+from hullmark.solver.exact import affordable, delicate
 from hullmark.solver.programs import UNVERIFIED, Answers, Programs, blank_answers, nonzero
 from hullmark.solver.session import Solver
 
@@ -122,8 +123,9 @@ def maximise_slack(
     found = blank_answers(programs)
     plain = np.ones(len(goals), dtype=bool) if first is None else ~delicate(programs)
     found.put(plain, solver.solve(programs.take(plain), mix.duals[index[plain]]))
-    if first is not None and not found.ok.all():
-        again = ~found.ok
+    # So small a slack may be real, or the magnified rounding of a nearly degenerate basis.
+    again = ~found.ok | (borderline(-found.value) & affordable(programs))
+    if first is not None and again.any():
         both = with_tie_break(first(index[again]), own[again], cost[again])
         _put_mixes(found, again, solver.solve_exactly(both))
     if not found.ok.all():  # Rounding can put a goal a hair outside the technology.

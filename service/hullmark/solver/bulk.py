@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -12,25 +12,21 @@ from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from hullmark.solver.kernel import OPTIONS, Batch, Found, Work, solve_all
+from hullmark.solver import pricing
+from hullmark.solver.kernel import solve_all
 from hullmark.solver.programs import Answers, Programs, blank_answers
+from hullmark.solver.workspace import Batch, Columns, Found, Lanes, batch_of, columns_for, lanes_for
 
-SHORTLIST = 96
-WHOLE_UP_TO = 128
-_ROW_VECTORS = ("prices", "lengths", "values", "duals", "shrink", "column", "step")
 _CACHE_FILES = "kernel.*.nb[ic]"
 
-Kernel = Callable[[Batch, Found, Work], None]
+Kernel = Callable[[Batch, Found, Lanes, Columns], None]
 
 
 def solve(programs: Programs) -> Answers:
     """Unchecked answers."""
     answers = blank_answers(programs)
-    kernel = warm_up()
-    for arguments in _arguments(programs, answers):
-        kernel(*arguments)
+    warm_up()(*_arguments(programs, answers))
     np.einsum("kp,kp->k", programs.cost, answers.own, out=answers.value)
     return answers
 
@@ -40,7 +36,7 @@ def warm_up() -> Kernel:
     """The compiled kernel, from Numba's cache on disk where it has one."""
     one = np.ones((1, 1))
     trivial = Programs(one, one[None], one, one, one, np.array([False]), np.array([-1]))
-    signature = tuple(map(numba.typeof, next(_arguments(trivial, blank_answers(trivial)))))
+    signature = tuple(map(numba.typeof, _arguments(trivial, blank_answers(trivial))))
     for load in (_cached, _from_copy_of_cache):
         with suppress(RuntimeError, OSError):  # The folder cannot be written to.
             return load(signature)
@@ -48,7 +44,7 @@ def warm_up() -> Kernel:
 
 
 def _compile(signature: tuple[Any, ...], cache: bool) -> Kernel:
-    kernel: Kernel = numba.njit([signature], cache=cache, nogil=True, **OPTIONS)(solve_all)
+    kernel: Kernel = numba.njit([signature], cache=cache, nogil=True, **pricing.OPTIONS)(solve_all)
     return kernel
 
 
@@ -83,7 +79,8 @@ def _from_copy_of_cache(signature: tuple[Any, ...]) -> Kernel:
 
 
 def _checksum(folder: Path) -> bytes:
-    files = sorted(folder.glob(_CACHE_FILES))
+    """Numba notices a change to the kernel's own file, but not to one that it calls."""
+    files = [*sorted(folder.glob(_CACHE_FILES)), Path(pricing.__file__)]
     return b"%08x" % zlib.crc32(b"".join(file.read_bytes() for file in files))
 
 
@@ -92,31 +89,7 @@ def _discard(folder: Path) -> None:
         file.unlink(missing_ok=True)
 
 
-def _arguments(programs: Programs, answers: Answers) -> Iterator[tuple[Batch, Found, Work]]:
-    """The kernel's arguments for each group."""
-    _, own, rows = programs.own.shape
-    columns, padded = len(programs.shared) // programs.groups, rows + -rows % 4
-    listed = columns if columns <= WHOLE_UP_TO else SHORTLIST
-    directions = np.zeros((programs.groups, padded, columns))
-    directions[:, :rows] = programs.directions.reshape(programs.groups, columns, rows).mT
-    work = Work(
-        inverse=np.zeros((rows, rows)),
-        basis=np.zeros(rows, dtype=np.intp),
-        **{name: np.zeros(rows) for name in _ROW_VECTORS},
-        raw_duals=np.zeros(padded),
-        own=np.zeros((own, rows)),
-        own_prices=np.zeros(own),
-        own_lengths=np.zeros(own),
-        gains=np.zeros(columns),
-        shortlist=np.zeros((padded, listed)),
-        listed=np.zeros(listed, dtype=np.intp),
-    )
-    given = (programs.own, programs.cost, programs.rhs, programs.scale, programs.banned)
-    each: list[NDArray[Any]] = [np.require(array, requirements=("C", "W")) for array in given]
-    shared, equal = np.require(programs.shared, requirements=("C", "W")), programs.equal.copy()
-    found: list[NDArray[Any]] = [answers.own, answers.duals, answers.peers, answers.intensity]
-    for group in range(programs.groups):
-        members, its_columns = programs.spans(group)
-        work.shortlist[:], work.listed[:] = directions[group, :, :listed], np.arange(listed)
-        batch = Batch(shared[its_columns], directions[group], equal, *(a[members] for a in each))
-        yield batch, Found(*(array[members] for array in found)), work
+def _arguments(programs: Programs, answers: Answers) -> tuple[Batch, Found, Lanes, Columns]:
+    batch = batch_of(programs)
+    found = Found(answers.own, answers.duals, answers.peers, answers.intensity)
+    return batch, found, lanes_for(batch), columns_for(batch)

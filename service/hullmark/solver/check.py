@@ -4,7 +4,10 @@ Each inequality is held against the size of its own terms, so the verdict does n
 units of measure, nor on how far apart the units' magnitudes are.
 """
 
+from itertools import product
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from hullmark.arrays import Bools, Floats
 from hullmark.solver.programs import Answers, Programs
@@ -12,7 +15,8 @@ from hullmark.solver.programs import Answers, Programs
 MAX_GAP = 1e-7
 MAX_VIOLATION = 1e-9
 _ROUNDING = 4e-15
-_CACHED_CELLS = 1 << 16
+# Programs by columns whose gains stay in the processor's cache.
+_TILE = (160, 256)
 
 
 def verify(programs: Programs, answers: Answers) -> tuple[Bools, Floats]:
@@ -41,16 +45,18 @@ def _primal_feasible(programs: Programs, answers: Answers, tolerance: Floats) ->
     own, amounts = programs.own, answers.own
     excess = np.einsum("kp,kpr->kr", amounts, own) - programs.rhs
     terms = np.einsum("kp,kpr->kr", amounts, np.abs(own)) + np.abs(programs.rhs)
-    if len(programs.shared):
-        group = np.arange(len(programs)) * programs.groups // len(programs)
-        first = group * (len(programs.shared) // programs.groups)
-        peers = programs.shared.take(answers.peers + first[:, None], axis=0)
-        intensity = answers.intensity[:, None, :]
-        excess += (intensity @ peers)[:, 0]
-        terms += (intensity @ np.abs(peers))[:, 0]
+    columns = len(programs.shared) // programs.groups
+    peers, intensity = answers.peers, answers.intensity
+    allowed = (peers != programs.banned[:, None]) & (peers >= 0) & (peers < columns)
+    peers_hold = (intensity == 0) | (allowed & (intensity > 0))
+    if columns:
+        first = np.arange(len(programs)) * programs.groups // len(programs) * columns
+        starts = np.arange(len(programs) + 1) * peers.shape[1]
+        entries = (intensity.ravel(), (peers * allowed + first[:, None]).ravel(), starts)
+        mixes = csr_array(entries, shape=(len(programs), len(programs.shared)))
+        excess += mixes @ programs.shared
+        terms += mixes @ np.abs(programs.shared)
     violation = np.where(programs.equal, np.abs(excess), -excess)
-    allowed = (answers.peers != programs.banned[:, None]) & (answers.peers >= 0)
-    peers_hold = (answers.intensity == 0) | (allowed & (answers.intensity > 0))
     return _all((violation <= tolerance * terms) & peers_hold) & _all(amounts >= 0)
 
 
@@ -60,21 +66,36 @@ def _dual_feasible(programs: Programs, duals: Floats, tolerance: Floats) -> Bool
     own_margin = np.einsum("kpr,kr->kp", np.abs(programs.own), margins)
     feasible = _all(own_gain <= own_margin + tolerance * np.abs(programs.cost))
     feasible &= _all(programs.equal | (duals >= 0))
-    # One product gives each shared column's gain less its margin.
-    prices = np.hstack([duals, -margins])
-    columns = np.vstack([programs.shared.T, np.abs(programs.shared.T)])
-    any_banned = programs.banned.max() >= 0
-    step = max(16, _CACHED_CELLS * programs.groups // max(1, len(programs.shared)))
+    return feasible & _no_shared_gain(programs, *_less_margins(programs.shared, duals, margins))
+
+
+def _less_margins(shared: Floats, duals: Floats, margins: Floats) -> tuple[Floats, Floats]:
+    """Prices, and rows by columns, whose product is duals·column − margins·|column|."""
+    rows = np.ascontiguousarray(shared.T)
+    rises, falls = rows.max(axis=1, initial=0.0) > 0, rows.min(axis=1, initial=0.0) < 0
+    # Where a row keeps one sign, as nearly all do, its margin is part of its price.
+    prices, mixed = duals - margins * (1.0 * rises - falls), rises & falls
+    if not mixed.any():
+        return prices, rows
+    return np.hstack([prices, -margins[:, mixed]]), np.vstack([rows, np.abs(rows[mixed])])
+
+
+def _no_shared_gain(programs: Programs, prices: Floats, rows: Floats) -> Bools:
+    feasible, any_banned = np.ones(len(programs), dtype=bool), programs.banned.max() >= 0
     for members, shared in map(programs.spans, range(programs.groups)):
-        for start in range(members.start, members.stop, step):
-            part = slice(start, min(start + step, members.stop))
-            gains = prices[part] @ columns[:, shared]
+        for some, columns in product(_tiles(members, _TILE[0]), _tiles(shared, _TILE[1])):
+            gains = prices[some] @ rows[:, columns]
             if any_banned:
-                banned = programs.banned[part]
-                gains[banned >= 0, banned[banned >= 0]] = 0.0
-            if not gains.max(initial=0.0) <= 0:
-                feasible[part] &= _all(gains <= 0)
+                banned = programs.banned[some] + shared.start - columns.start
+                here = (banned >= 0) & (banned < gains.shape[1])
+                gains[here, banned[here]] = 0.0
+            if not gains.max() <= 0:
+                feasible[some] &= _all(gains <= 0)
     return feasible
+
+
+def _tiles(whole: slice, size: int) -> list[slice]:
+    return [slice(at, min(at + size, whole.stop)) for at in range(whole.start, whole.stop, size)]
 
 
 def _all(holds: Bools) -> Bools:

@@ -19,11 +19,16 @@ def delicate(programs: Programs, apart: float = DELICATE) -> Bools:
 
     A 1 typed for a zero among billions does that. No unit of measure changes the verdict.
     """
-    if not len(programs) or _narrower_side(programs) > _WIDEST_BY_CHOICE:
+    if not len(programs) or not affordable(programs):
         return np.zeros(len(programs), dtype=bool)
     typical = np.einsum("jr->r", np.abs(programs.shared))
     found = _far_apart((typical / programs.scale)[:, None], apart)
     return found | _far_apart(np.abs(programs.own) / programs.scale[:, None], apart)
+
+
+def affordable(programs: Programs) -> bool:
+    """Whether they are small enough to solve exactly when floats have not failed."""
+    return _narrower_side(programs) <= _WIDEST_BY_CHOICE
 
 
 def _far_apart(sizes: Floats, apart: float) -> Bools:

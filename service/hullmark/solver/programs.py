@@ -63,10 +63,8 @@ class Programs:
     @cached_property
     def directions(self) -> Floats:
         """The shared columns brought to one length, so that their prices compare."""
-        grouped = self.shared.reshape(self.groups, len(self.shared) // self.groups, len(self.equal))
-        relative = grouped / nonzero(np.einsum("gjr->gr", np.abs(grouped)))[:, None, :]
-        lengths = np.sqrt(np.einsum("gjr,gjr->gj", relative, relative))
-        return self.shared / nonzero(lengths).reshape(-1, 1)
+        relative = self.shared / nonzero(np.einsum("jr->r", np.abs(self.shared)))
+        return self.shared / nonzero(np.sqrt(np.einsum("jr,jr->j", relative, relative)))[:, None]
 
 
 @dataclass(frozen=True)

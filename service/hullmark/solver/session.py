@@ -75,10 +75,10 @@ class Solver:
         together = programs.against_each(variants)
         answers = self._solve_in_bulk(together)
         for group in np.unique(np.flatnonzero(~answers.ok) // len(programs)):
-            members = answers.take(
-                together.spans(group)[0]
-            )  # A view: finishing it fills `answers`.
-            self._finish_on_glop(replace(programs, shared=variants[group]), members, guess)
+            members = together.spans(group)[0]
+            failed = np.flatnonzero(~answers.ok[members])
+            again = replace(programs, shared=variants[group]).take(failed)
+            answers.value[members][failed] = self.solve(again, guess[failed]).value
         return answers.value.reshape(len(variants), -1)
 
     def solve_alone(self, program: Programs) -> Answers:
