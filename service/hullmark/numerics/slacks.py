@@ -49,7 +49,9 @@ def project(result: Radial, units: Ints, solver: Solver) -> Projection:
     if measure.cones is None:
         whole = result.factor[units] == 1
         goals = np.where(whole[:, None], points, attainable(technology, mix, moved))
-        open_question = ~_only_answer(result, units, moved)
+        # Where a frontier unit's only answer is a mix, that is itself and magnified rounding.
+        mixed = whole & ((mix.peers >= 0).sum(axis=1) > 1)
+        open_question = mixed | ~_only_answer(result, units, moved)
         first = staying(lambda some: measure.programs(units[some], result.frontier), points, whole)
     else:
         # Restrictions allow trade-offs, so the radial point may not be attainable. The mix is,

@@ -185,8 +185,9 @@ def _pivot(lanes: Lanes) -> None:
     for i in range(rows):
         _dots(lanes.inverse[i], lanes.column, step[i])
         for lane in range(width):
-            # The allowance lets the largest pivot win a tie.
-            slope = (step[i, lane] > PIVOT) * step[i, lane] / (values[i, lane] + NOISE)
+            # The allowance lets a large pivot win a tie. It varies by turn, to break any cycle.
+            allowance = NOISE * (1.0 if (lanes.turns_left[lane] + i) & 3 else 0.3)
+            slope = (step[i, lane] > PIVOT) * step[i, lane] / (values[i, lane] + allowance)
             _keep_better(i, slope, lanes.leaving, lanes.steepest, lane)
     for lane in range(width):
         _exchange(lanes, lane)
