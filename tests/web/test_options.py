@@ -15,8 +15,9 @@ from hullmark.web.facts import Facts
 from hullmark.web.form import Form
 from hullmark.web.from_schema import controls_of
 from hullmark.web.pages import front_page
-from hullmark.web.questions import question_of, reads_claims
+from hullmark.web.questions import QUESTIONS, question_of, reads_claims
 from tests.support import prepared
+from tests.web.branches import rows
 
 
 class Submitted(HTMLParser):
@@ -51,10 +52,9 @@ class Submitted(HTMLParser):
         self.textarea = None
 
 
-def through_the_page(values, data=BANKS):
+def through_the_page(values, dataset=None):
     """The fields that come back, when the page is shown with these and sent as it stands."""
-    _, dataset = prepared(data, method="saw") if data is BANKS else (None, data)
-    facts = Facts.of(dataset)
+    facts = Facts.of(dataset or prepared(BANKS, method="saw")[1])
     uses = {variable["name"]: variable["role"] for variable in facts.variables}
     html = front_page(Form(values, uses, facts=facts, earlier=facts), [], "").html
     return {name: "\n".join(sent) for name, sent in Submitted(html).sent.items()}
@@ -101,6 +101,9 @@ JUDGED = [
     [
         {"method": "dea", "weight_restrictions": [RATIO, SHARE], "details": ["peers"]},
         {"method": "dea", "details": []},
+        {"method": "dea", "categories": [{"attribute": "town", "levels": ["small", "large"]}]},
+        {"method": "dea", "reference": {"dataset_id": "an id"}},
+        {"method": "interval", "bounds": {"staff": {"lower": "fixed_assets", "upper": "deposits"}}},
         {"method": "merger", "mergers": [["007", "12"], ["Sepah", "ملی", "<b>"]]},
         {"method": "economic", "prices": {"staff": 2.5, "fixed_assets": "deposits"}},
         {"method": "reallocation", "budget": {"staff": 0}, "max_change": None},
@@ -173,6 +176,30 @@ def test_a_method_that_is_said_to_read_claims_does(method):
     form = Form({"method": method, f"{method}.shown": "yes"}, uses)
     analysis, _ = prepared(data, **{**body["analysis"], **form.analysis()})
     assert "claims" in [*analysis.inputs, *getattr(analysis, "undesirable_outputs", ())]
+
+
+STUDIES = ("cross_efficiency", "common_weights", "factor_dea", "bootstrap", "sensitivity", "vikor")
+
+
+@pytest.mark.parametrize("method", sorted({*STUDIES, *(q.methods[0] for q in QUESTIONS.values())}))
+def test_the_studies_and_the_questions_need_nothing_but_marked_columns(method):
+    roles = {"Staff": "input", "Rent": "input", "Deposits": "output", "Loans": "output"}
+    units = [
+        {
+            "id": name,
+            "period": month,
+            "group": region,
+            "values": dict(zip(roles, rest[:4], strict=True)),
+        }
+        for month in (1, 2)
+        for name, region, *rest in rows(month=month)
+    ]
+    data = {"variables": [{"name": n, "role": role} for n, role in roles.items()], "units": units}
+    _, dataset = prepared(data, method="saw")
+    analysis, _ = prepared(
+        data, **options.analysis_of(through_the_page({"method": method}, dataset))
+    )
+    assert analysis.method == method
 
 
 def test_a_row_with_half_of_its_pair_is_refused():
