@@ -168,6 +168,8 @@ class View:
         """Those that the analysis used, in the dataset's order."""
         options = ("inputs", "outputs", "intermediates", "undesirable_outputs")
         used = {name for option in options for name in self.job.analysis.get(option) or ()}
+        used.update(self.job.analysis.get("carry_overs") or ())
+        used.update(link["variable"] for link in self.job.analysis.get("links") or ())
         every = self.job.dataset.variables
         return [v.name for v in every if v.name in used or (not used and v.role != "other")]
 

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line, bar
+from hullmark.analyses import stock
+from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line, Table, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import planning
 from hullmark.analyses.examples import insurers
@@ -231,6 +232,16 @@ def _gains(view: View) -> Iterator[Chart]:
     yield Bars("Where the gain comes from", caption, lines, base=0, legend=legend)
 
 
+def _best_totals(view: View) -> Table | None:
+    """Mergers may share members, so their gains cannot be added up."""
+    for best in _by_gain(view)[:1]:
+        rows = (row for row in view.rows("totals") if row["merger"] == best["merger"])
+        totals = {row["variable"]: (row["today"], row["merged"]) for row in rows}
+        note = "For the merger that gains most, at best practice. Its cost is not counted."
+        return stock.gains_table(view, totals, note)
+    return None
+
+
 METHOD = Method(
     title="Merger gains",
     answers="What would joining these units save, and how much of that needs no merger?",
@@ -249,6 +260,7 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[_headline],
+        gains=_best_totals,
         charts=[_gains],
         labels={"gain_apart": "Gain apart"},
         formats=dict.fromkeys(("gain", "gain_apart"), percent)

@@ -14,7 +14,7 @@ from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.frontier.helpers.restrictions import Relative, restriction_faults
 from hullmark.analyses.frontier.helpers.unit_parts import Searching, UnitWork
-from hullmark.analyses.meaning import Meaning
+from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.numbers import counted, fixed
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
@@ -256,6 +256,15 @@ METHOD = Method(
     },
     meaning=Meaning(
         headline=[_headline],
+        sureness=[
+            Sureness(
+                "A unit counts as clearly ahead or behind if it is in that half whatever the "
+                "weights.",
+                ranks=("best_rank", "worst_rank"),
+                of_chance=False,
+                across_periods=True,
+            )
+        ],
         sentences=[_sentences],
         charts=[_ranges],
         labels={"exact": "Proved"},

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from hullmark.analyses import stock
-from hullmark.analyses.charts import Bars, Chart, Line, bar
+from hullmark.analyses.charts import Bars, Chart, Line, Table, bar
 from hullmark.analyses.decisions.helpers.wording import moves
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.numbers import amount, percent, signed
@@ -53,6 +53,11 @@ def _totals(view: View) -> Iterator[Chart]:
     yield Bars("What the plan changes in all", caption, lines, base=0, legend=stock.SIDES)
 
 
+def _amounts(view: View) -> Table | None:
+    totals = {row["variable"]: (row["actual"], row["planned"]) for row in view.small_table("totals")}
+    return stock.gains_table(view, totals, "If every unit followed the plan.")
+
+
 def _by_unit(view: View) -> Iterator[Chart]:
     changed = defaultdict(list)
     for block in view.blocks("plan"):
@@ -83,6 +88,7 @@ def _tone(view: View, row: Record) -> int:
 
 MEANING = Meaning(
     headline=[_headline],
+    gains=_amounts,
     charts=[_totals, _by_unit],
     labels={"actual": "Today", "unique": "Only such plan"},
     formats=dict.fromkeys(("actual", "planned", "change"), amount),
