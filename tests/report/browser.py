@@ -47,6 +47,28 @@ def watched_page(browser, origin, allowed_errors=0, **settings):
     assert [url for url in requests if not url.startswith(f"{origin}/")] == []
 
 
+def clipped_tables(page):
+    return page.evaluate(
+        """() => [...document.querySelectorAll(".scrolls, .heat")]
+            .filter(box => box.scrollWidth > box.parentElement.clientWidth + 1)
+            .map(box => box.innerText.slice(0, 60))"""
+    )
+
+
+def colliding_labels(page):
+    """Pairs of a chart's texts that overlap by more than the space around their letters."""
+    return page.evaluate(
+        """() => [...document.querySelectorAll("figure")].flatMap(figure => {
+            const boxes = [...figure.querySelectorAll("text")]
+                .map(text => [text.textContent, text.getBoundingClientRect()]);
+            const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 0 &&
+                Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
+            return boxes.flatMap(([one, a], at) => boxes.slice(0, at)
+                .filter(([, b]) => overlap(a, b)).map(([other]) => [one, other]));
+        })"""
+    )
+
+
 def serious_faults(page):
     """What axe rates serious or critical: each rule, with some of the elements that break it."""
     found = Axe().run(page).response["violations"]

@@ -218,7 +218,7 @@ def test_every_method_explains_an_uneven_panel_with_a_hole(method):
     job = finished({**body["dataset"], "units": units}, **options)
     page = read(job)
     assert "left out" in card(page, units[-2]["id"]).one(".reasons").text
-    assert "Ranks across periods" in titles(page)
+    assert "Period by period" in page.text
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
     assert read(job, unit=units[-2]["id"]).one(".standing").text == "Not ranked"
 

@@ -67,6 +67,14 @@ def test_intervals_call_only_those_whose_every_possible_rank_is_in_one_half():
     assert [row[::3] for row in page.one("#last").rows] == [["U3", "3 – 4"]]
 
 
+def test_intervals_that_a_warning_voids_count_as_none():
+    job = example("sfa")
+    notice = {"code": "no_noise", "message": "", "units": [], "variables": [], "periods": []}
+    page = summary(replace(job, result={**job.result, "warnings": [notice]}))
+    assert "Sureness was not measured" in page.one("#sureness").text
+    assert "clearly" not in page.one(".headline").text
+
+
 def test_a_verdicts_own_standings_hold_with_the_gain_of_those_behind():
     job = finished(FOUR, "verdict", returns_to_scale="crs", replications=100)
     job = with_scores(job, standing=["undecided", "ahead", "undecided", "behind"])

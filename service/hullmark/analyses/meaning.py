@@ -14,8 +14,10 @@ NOT_MEASURED = (
     "Sureness was not measured, so do not call any unit clearly ahead or behind: close scores may "
     "differ by chance alone. The method “verdict” measures it."
 )
-CHANCE_NOT_MEASURED = "The part of chance was not measured. The method “verdict” measures it."
-NO_GAINS = "This analysis sets no targets, so it measures no gains. The method “dea” does."
+CHANCE_NOT_MEASURED = (
+    "Sureness against chance was not measured. For a ranking, the method “verdict” measures it."
+)
+NO_GAINS = "This analysis puts no amount on the gains. The method “dea” does."
 
 
 @dataclass(frozen=True)

@@ -201,7 +201,8 @@ class View:
     @cached_property
     def outside_peers(self) -> dict[tuple[str, str | None], Record] | None:
         """The values of another dataset's units, where those are the peers."""
-        copied = (self.job.analysis.get("reference") or {}).get("copied")
+        reference = self.job.analysis.get("reference")
+        copied = reference.get("copied") if isinstance(reference, dict) else None
         return copied and {(u["id"], u.get("period")): u["values"] for u in copied["units"]}
 
     def peer_figures(self, peer: str, period: str | None) -> Floats:

@@ -101,7 +101,7 @@ def _fact(view: View, key: str, value: Any) -> Markup | str:
         case int():
             return str(value) if key == "seed" else f"{value:,}"
         case float():
-            return numbers.amount(value)
+            return numbers.fixed(value) if key.endswith("_score") else numbers.amount(value)
         case [dict(), *_]:
             lines = [_fact(view, key, item) for item in value[:_MOST_SETTINGS]]
             if len(value) > _MOST_SETTINGS:

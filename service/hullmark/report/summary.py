@@ -24,45 +24,55 @@ from hullmark.report.tables import Panel, figure, headings, table, words
 _NAME, _ALSO_NAMED = 28, 5
 _UNITS, _GAINS, _GROUPS, _BARS, _CAVEATS = 10, 5, 8, 12, 6
 # The second page, in rows of a table: what it has for its parts, and what each part's words take.
-_ROWS, _ROWS_OF_WORDS, _CHARACTERS_IN_A_ROW = 28, 5, 80
+_ROWS, _ROWS_OF_WORDS, _CHARACTERS_IN_A_ROW = 33, 5, 80
+_LEAST_ROWS = 6
+_CHARACTERS_IN_A_HEADLINE = 65
 # In characters.
-_CONCLUSION, _CAVEAT, _ALL_CAVEATS = 480, 330, 1400
+_CONCLUSION, _CAVEAT, _ALL_CAVEATS = 400, 330, 1400
 
 
 def summary(view: View, movement: Movement | None = None, root: str = "") -> Page:
     found, meaning = standings(view), view.job.method.meaning
     said = ranking.sentences(view, meaning.conclusion or meaning.headline)
+    conclusion, gains = clipped(" ".join(said), _CONCLUSION, _NAME), _gains(view)
+    listed_units = _UNITS - max(0, len(conclusion.striptags()) // _CHARACTERS_IN_A_HEADLINE - 1)
+    if gains and gains.body.count("<tr") > _GAINS:
+        listed_units -= 1
     by_group = groups.panel(view, found, _GROUPS, _NAME)
     moved = moves.panel(movement, _NAME) if movement else None
-    charts = _own_charts(view) if not view.ranked else []
     caveats, more_caveats = _caveats(view)
     room = _ROWS - sum(_ROWS_OF_WORDS + p.body.count("<tr") for p in (by_group, moved) if p)
     room -= sum(1 + len(caveat.striptags()) // _CHARACTERS_IN_A_ROW for caveat in caveats)
+    whole = _ranking(view, found, room)
+    pictures = [overview(view, found)] if view.ranked else []
+    if not view.ranked or (not whole and room > _BARS + _ROWS_OF_WORDS):
+        pictures += _own_charts(view)
     return page.render(
         "summary.html",
         "report.css summary.css",
         **frame(view, root),
-        conclusion=clipped(" ".join(said), _CONCLUSION, _NAME),
+        conclusion=conclusion,
         how_sure=how_sure(found) if view.ranked else CHANCE_NOT_MEASURED,
-        pictures=[overview(view, found), None] if view.ranked else [*charts, None, None],
-        sides=_sides(view, found),
+        pictures=[*pictures, None, None],
+        sides=_sides(view, found, listed_units),
         score_reading=ranking.score_reading(view) if view.ranked else "",
+        halves=found is not None,
         near_ties=ranking.NEAR_TIES if view.near_ties else "",
-        gains=_gains(view),
+        gains=gains,
         groups=by_group,
         moved=moved,
-        ranking=_ranking(view, found, room),
+        ranking=whole,
         caveats=caveats,
         more_caveats=more_caveats,
         used=_used(view),
     )
 
 
-def _sides(view: View, found: Standings | None) -> list[Panel]:
+def _sides(view: View, found: Standings | None, most: int) -> list[Panel]:
     """Those clearly ahead and behind or, where sureness was not measured, the two ends."""
     places = list(range(view.ranked))
     if found is None:
-        half = min(_UNITS, view.ranked // 2)
+        half = min(most, view.ranked // 2)
         both = {"Highest scores": places[:half], "Lowest scores": places[::-1][:half]}
         return [
             Panel(title, _units(view, None, some), _tied_beyond(view, some))
@@ -72,8 +82,8 @@ def _sides(view: View, found: Standings | None) -> list[Panel]:
     panels = []
     for side, step in (("ahead", 1), ("behind", -1)):
         some = np.flatnonzero(found.called == side)[::step].tolist()
-        body = _units(view, found, some[:_UNITS]) if some else tag("p", "No unit.")
-        others = [unit_name(view.scores["unit"][row]) for row in view.order[some[_UNITS:]]]
+        body = _units(view, found, some[:most]) if some else tag("p", "No unit.")
+        others = [unit_name(view.scores["unit"][row]) for row in view.order[some[most:]]]
         more = text(f"Also {listed(others, _ALSO_NAMED)}.", _NAME) if others else ""
         panels.append(Panel(f"Clearly {side}: {len(some):,}", body, more))
     return panels
@@ -101,7 +111,7 @@ def _units(view: View, found: Standings | None, places: list[int]) -> Markup:
 def _ranking(view: View, found: Standings | None, rows: int) -> Panel | None:
     """In two columns, if there is room to say more than the first page does."""
     places = ends(list(range(view.ranked)), 2 * max(0, rows))
-    if len(places) < 2 or (found is None and len(places) <= 2 * _UNITS) or rows < _UNITS:
+    if len(places) < 2 or rows < _LEAST_ROWS or (not found and len(places) <= 2 * _UNITS):
         return None
     half = len(places) - len(places) // 2
     body = _units(view, found, places[:half]) + _units(view, found, places[half:])
@@ -123,7 +133,7 @@ def _gains(view: View) -> Panel | None:
 
 
 def _own_charts(view: View) -> list[Figure]:
-    """For a result without a ranking: the first two of its charts that are rows."""
+    """The first two of the method's charts that are rows."""
     charts = (chart for make in view.job.method.meaning.charts for chart in make(view))
     figures = []
     for chart in islice((c for c in charts if isinstance(c, Bars) and c.lines), 2):

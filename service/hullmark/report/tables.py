@@ -1,5 +1,6 @@
 """Typed rows as HTML tables, with the notes that their types give."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args, get_origin
@@ -16,7 +17,9 @@ from hullmark.report.draw.axis import Axis
 from hullmark.report.draw.rows import strip
 from hullmark.report.markup import documentation, tag, text
 
-_MOST_ACROSS_A_PHONE, _SURE_TO_FIT = 4, 8
+_TAG = re.compile("<[^>]*>")
+_ACROSS_A_PHONE = 28  # Characters, beside the first column.
+_SURE_TO_FIT = 8  # Columns, on a wide screen.
 
 
 @dataclass(frozen=True)
@@ -30,14 +33,24 @@ class Panel:
 
 def table(head: Sequence[Markup], rows: Iterable[Sequence[Markup]], kind: str = "") -> Markup:
     """On a phone, a wide table's rows are stacked, with each heading beside its cell."""
-    labels = [heading.striptags() for heading in head]
-    wide = sum(map(bool, labels[1:])) >= _MOST_ACROSS_A_PHONE
+    rows, labels = list(rows), [heading.striptags() for heading in head]
+    wide = _characters_across(labels, rows) > _ACROSS_A_PHONE
     if wide:
-        rows = ([*map(_labelled, cells, labels)] for cells in rows)
+        rows = [[*map(_labelled, cells, labels)] for cells in rows]
     body = tag("tbody", *(tag("tr", *cells) for cells in rows))
     kind = f"{kind} stacks".strip() if wide else kind
     whole = tag("table", tag("thead", tag("tr", *head)), body, class_=kind or None)
     return tag("div", whole, class_="scrolls", tabindex=0 if len(head) > _SURE_TO_FIT else None)
+
+
+def _characters_across(labels: list[str], rows: list[Sequence[Markup]]) -> int:
+    """Of all columns but the first. A heading can wrap, and a name can down to a point."""
+    widths = [max(map(len, label.split()), default=0) for label in labels]
+    for cells in rows:
+        for at, cell in enumerate(cells[: len(widths)]):
+            size = 5 if "<svg" in cell else len(_TAG.sub("", cell))
+            widths[at] = max(widths[at], min(size, 12) if "<bdi" in cell else size)
+    return sum(width + 1 for width in widths[1:])
 
 
 def _labelled(cell: Markup, label: str) -> Markup:

@@ -293,6 +293,7 @@ METHOD = Method(
     },
     example={"dataset": BANKS, "analysis": {"method": "common_weights", "model": "maximin"}},
     meaning=Meaning(
+        score=lambda _: "Outputs over inputs, with the same weights for every unit.",
         sentences=[_sentences],
         panels=[explaining.changes, _own_shares],
         charts=[_charts],

@@ -299,6 +299,9 @@ METHOD = Method(
         ),
     },
     meaning=Meaning(
+        score=lambda _: (
+            "Outputs over inputs, condensed into factors and weighted alike for every unit."
+        ),
         sentences=[_sentences],
         panels=[explaining.changes],
         charts=[_stages, factor_charts.scree, factor_charts.loadings, factor_charts.importance],
@@ -306,6 +309,9 @@ METHOD = Method(
             **TEST_LABELS,
             "dea_score": "Plain DEA score",
             "kept": "Used",
+            "stage.dea": "Plain DEA",
+            "stage.factor_dea": "DEA on factors",
+            "stage.common_weights": "Common weights on factors",
             "position": "Factor",
             "role": "Side",
             "factor_dea_score": "DEA score on factors",

@@ -201,6 +201,7 @@ METHOD = Method(
     meaning=replace(
         explaining.ENVELOPMENT,
         headline=[_headline],
+        score=explaining.radial_reading,
         sentences=[_sentences],
         charts=[_distances, explaining.gains, explaining.benchmarks],
         unit_charts=[],

@@ -14,7 +14,7 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import reaching
 from hullmark.analyses.decisions.helpers.wording import moves
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import gains, production
+from hullmark.analyses.frontier.helpers import explaining, gains, production
 from hullmark.analyses.frontier.helpers.unit_parts import UnitWork
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method, Split
@@ -260,6 +260,7 @@ METHOD = Method(
     meaning=Meaning(
         headline=[_headline],
         gains=gains.in_proportion,
+        score=explaining.radial_reading,
         sentences=[_sentences],
         panels=[_path],
         charts=[_sizes],

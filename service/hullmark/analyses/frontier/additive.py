@@ -1,5 +1,6 @@
 """`additive`: inefficiency as a sum of slacks."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -82,5 +83,8 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: len(dataset),
     example={"dataset": BANKS, "analysis": {"method": "additive", "returns_to_scale": "vrs"}},
-    meaning=ENVELOPMENT,
+    meaning=replace(
+        ENVELOPMENT,
+        score=lambda _: "The best units waste and forgo nothing. Each shortfall lowers its score.",
+    ),
 )

@@ -232,6 +232,9 @@ METHOD = Method(
     },
     meaning=replace(
         ENVELOPMENT,
+        score=lambda _: (
+            "1 is the best possible at the unit's prices, with no waste and the right mix."
+        ),
         sentences=[_sentences],
         charts=[frontier_chart, _parts, explaining.gains],
         labels={"actual_value": "Actual", "optimal_value": "Best possible"},

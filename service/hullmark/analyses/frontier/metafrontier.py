@@ -197,6 +197,7 @@ METHOD = Method(
         ENVELOPMENT,
         headline=[stock.first_and_last, bootstrap_tests.groups_headline],
         formats={"p_value": p_value, "p_holm": p_value},
+        score=lambda _: "1 is best practice among the units of all groups.",
         sentences=[_sentences],
         charts=[frontier_chart, _gaps, _parts],
         labels={

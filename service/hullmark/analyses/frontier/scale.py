@@ -166,6 +166,9 @@ METHOD = Method(
         ENVELOPMENT,
         headline=[stock.first_and_last, bootstrap_tests.returns_headline],
         formats={"p_value": p_value},
+        score=lambda _: (
+            "1 is the best size. The score is about size alone, and not about management."
+        ),
         sentences=[_sentences],
         charts=[frontier_chart, _parts],
         labels={

@@ -1,5 +1,6 @@
 """`topsis`: closeness to the best value of every criterion (Hwang and Yoon, 1981)."""
 
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -48,5 +49,8 @@ METHOD = Method(
     run=run,
     programs=multicriteria.programs,
     example={"dataset": BANKS, "analysis": {"method": "topsis", "weights": {"source": "entropy"}}},
-    meaning=SCORECARD,
+    meaning=replace(
+        SCORECARD,
+        score=lambda _: "1 is the best on every criterion, and 0 the worst on every one.",
+    ),
 )

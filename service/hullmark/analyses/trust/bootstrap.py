@@ -215,6 +215,7 @@ METHOD = Method(
         headline=[stock.first_and_last_by_intervals, _mean_headline],
         sureness=[_CALIBRATED, _CLASSICAL],
         gains=lambda view: gains.in_proportion(view, "original"),
+        score=lambda _: "1 would be the best possible, allowing for better units than these.",
         sentences=[_sentences, rank_ranges.sentence],
         panels=[explaining.changes],
         charts=[_intervals, rank_ranges.chart],

@@ -182,6 +182,7 @@ METHOD = Method(
         ENVELOPMENT,
         headline=[stock.first_and_last, explaining.ranked_by_lead],
         gains=gains.in_proportion,
+        score=explaining.radial_reading,
         sentences=[explaining.radial_distance, explaining.lead, _sentences],
         charts=[frontier_chart, _effects_chart],
         labels={

@@ -303,6 +303,7 @@ METHOD = Method(
                 of_chance=False,
             )
         ],
+        score=lambda _: "A unit's mean score over the choices of variables. 1 is best practice.",
         sentences=[explaining.mean_of_range],
         panels=[explaining.changes],
         charts=[explaining.range_chart, _by_specification],

@@ -48,6 +48,8 @@ def over_time(view: View) -> Iterator[Chart]:
         if unit in paths and period in place and rank is not None:
             paths[unit].append((place[period], rank))
     spans = {unit: max(y for _, y in p) - min(y for _, y in p) for unit, p in paths.items() if p}
+    if not any(spans.values()):
+        return
     movers = heapq.nlargest(MOST_MOVERS, spans, key=spans.__getitem__)
     shown = {unit_name(unit): sorted(paths[unit]) for unit in [*movers, *view.traced]}
     caption = "Each line is one unit's rank, period by period."

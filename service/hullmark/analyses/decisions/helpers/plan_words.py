@@ -54,7 +54,9 @@ def _totals(view: View) -> Iterator[Chart]:
 
 
 def _amounts(view: View) -> Table | None:
-    totals = {row["variable"]: (row["actual"], row["planned"]) for row in view.small_table("totals")}
+    totals = {
+        row["variable"]: (row["actual"], row["planned"]) for row in view.small_table("totals")
+    }
     return stock.gains_table(view, totals, "If every unit followed the plan.")
 
 

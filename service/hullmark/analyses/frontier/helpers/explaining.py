@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hullmark.analyses import stock
-from hullmark.analyses.charts import Bars, Chart, Line, Share, Table, bar
+from hullmark.analyses.charts import GREEN, Bars, Chart, Line, Share, Table, bar
 from hullmark.analyses.frontier.helpers.beside_peers import beats_its_target, benchmark, peers
 from hullmark.analyses.frontier.helpers.gains import LEFT_OUT, at_targets, target_totals
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
@@ -23,6 +23,12 @@ _LOSS = (
     "A negative share is that of a negative value, such as a loss. A side's shares add up to 100% "
     "without their signs, and a loss takes away from the weighted outputs."
 )
+
+
+def radial_reading(view: View) -> str:
+    if view.job.analysis["orientation"] == "output":
+        return "1 is best practice; 0.8 is 80% of the outputs possible with the same inputs."
+    return "1 is best practice; 0.8 means that 80% of the inputs would do for the same outputs."
 
 
 def radial_distance(view: View, unit: Record) -> Iterator[str]:
@@ -124,8 +130,10 @@ def own_shares(view: View, unit: Record, title: str = "Where it compares best") 
     )
     if min(shares.values(), default=0.0) < 0:
         note = f"{note} {_LOSS}"
-    head = ["", "Counted in its favour"]
-    yield replace(shares_table(view, shares), title=title, head=head, footnote=f"{note} {_SHARE}")
+    rows: list[list[str | Share]] = [
+        [stock.with_role(view, variable), Share(share, GREEN)] for variable, share in shares.items()
+    ]
+    yield Table(title, ["", "In its favour"], rows, f"{note} {_SHARE}")
 
 
 def shares_table(view: View, shares: Mapping[str, float]) -> Table:

@@ -98,7 +98,8 @@ MEANING = Meaning(
         f"scores.{part}_change_{end}"
         for part in ("efficiency", "technical")
         for end in ("lower", "upper")
-    ],
+    ]
+    + ["scores.from_period"],
     labels={
         "efficiency_change": "Catching up",
         "pure_efficiency_change": "Pure efficiency",

@@ -56,6 +56,7 @@ CONSENSUS = Meaning(
             of_chance=False,
         )
     ],
+    score=lambda _: "The share of its rivals that a unit beats, on average over the methods.",
     sentences=[_sentences],
     charts=[_charts],
     labels={**TEST_LABELS, "method_scores": "Under each method"},
