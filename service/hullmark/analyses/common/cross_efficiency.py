@@ -278,6 +278,7 @@ METHOD = Method(
     },
     example={"dataset": BANKS, "analysis": {"method": "cross_efficiency"}},
     meaning=Meaning(
+        score=lambda _: "How well a unit does under all the units' weights, and not only its own.",
         sentences=[_sentences],
         panels=[
             explaining.changes,

@@ -55,8 +55,8 @@ def add_chart(book: Any, sheet: Any, leaders: Leaders, column: int) -> None:
             "data_labels": {"value": few, "num_format": "0.000"},
         }
     )
-    # A title that began with the user's text could be read as a formula.
-    chart.set_title({"name": leaders.title, "name_font": {"size": 13}})
+    # The library takes a title such as 'Ranking in x!A1' for a reference to a cell.
+    chart.set_title({"name": leaders.title.replace("!", " "), "name_font": {"size": 13}})
     chart.set_legend({"none": True})
     scores = {"name": "Score", "major_gridlines": {"visible": True, "line": {"color": "#DDE3E9"}}}
     if few:
