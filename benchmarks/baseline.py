@@ -9,7 +9,7 @@ SAMPLE = 250
 
 
 def baseline(x, y):
-    """Seconds for all units' vrs input scores, timed on a sample; that sample; and its scores."""
+    """CPU seconds for all units' vrs input scores, timed on a sample; the sample; its scores."""
     x, y = x / x.mean(axis=0), y / y.mean(axis=0)
     solver = pywraplp.Solver.CreateSolver("GLOP")
     solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
@@ -24,7 +24,7 @@ def baseline(x, y):
     solver.Minimize(theta)
 
     sample = np.arange(len(x))[:: max(1, len(x) // SAMPLE)]
-    scores, started = [], time.perf_counter()
+    scores, started = [], time.process_time()
     for inputs, outputs in zip(x[sample].tolist(), y[sample].tolist(), strict=True):
         for row, value in zip(input_rows, inputs, strict=True):
             row.SetCoefficient(theta, value)
@@ -32,4 +32,4 @@ def baseline(x, y):
             row.SetLb(value)
         solver.Solve()
         scores.append(theta.solution_value())
-    return (time.perf_counter() - started) * len(x) / len(sample), sample, np.array(scores)
+    return (time.process_time() - started) * len(x) / len(sample), sample, np.array(scores)

@@ -26,9 +26,9 @@ SCRIPT = """
 import json, sys, time, numpy
 x, y = map(numpy.array, json.load(sys.stdin))
 {0}
-started = time.perf_counter()
+started = time.process_time()
 scores = {1}
-print(json.dumps([time.perf_counter() - started, list(map(float, scores))]))
+print(json.dumps([time.process_time() - started, list(map(float, scores))]))
 """
 
 

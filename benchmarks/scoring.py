@@ -22,11 +22,11 @@ RUNS = 3
 
 
 def timed(dataset, method, **options):
-    """Seconds from validated data to finished tables, and the result."""
+    """CPU seconds from validated data to finished tables, and the result."""
     request = prepared(dataset, method, **options)
-    started = time.perf_counter()
+    started = time.process_time()
     result = engine.execute(*request)
-    return time.perf_counter() - started, result
+    return time.process_time() - started, result
 
 
 def speed_up(title, data, target=None, method="dea", **options):

@@ -7,9 +7,10 @@ import sys
 import numpy as np
 import pytest
 
-from hullmark.numerics import screening
+from hullmark.numerics import screening, slacks
 from hullmark.numerics.radial import Measure, radial, super_scores
 from hullmark.numerics.technology import Technology
+from hullmark.solver import bulk
 from hullmark.solver.session import Solver
 from tests import oracle
 from tests.support import ROOT, analyse, column, dataset_from_arrays, synthetic
@@ -98,3 +99,22 @@ def test_a_group_gets_the_same_digits_whichever_groups_come_before_it():
     together = Solver(bulk=True).values_against(programs, variants, guess)
     alone = Solver(bulk=True).values_against(programs, variants[2:], guess)
     np.testing.assert_array_equal(together[2:], alone)
+
+
+def test_a_slack_that_is_only_magnified_rounding_does_not_cost_a_unit_its_flag(monkeypatch):
+    def with_dust(programs, solve=bulk.solve):
+        answers = solve(programs)
+        if programs.own.shape[1] > 1:  # The second phase: feasible within 1e-9, with a false slack.
+            answers.peers[:], answers.intensity[:] = [0, 1, -1], [1 - 1e-10, 1e-10, 0]
+            answers.own[:], answers.value[:] = [0, 1e-10], programs.cost[:, 1] * 1e-10
+        return answers
+
+    measure, solver = (
+        Measure(Technology(*np.array([[[1], [2]], [[1e-3], [1]]]), "vrs"), "input"),
+        Solver(bulk=True),
+    )
+    result = radial(measure, solver)
+    monkeypatch.setattr(bulk, "solve", with_dust)
+    monkeypatch.setattr(slacks, "_only_answer", lambda *_: np.array([False]))
+    assert slacks.project(result, np.array([0]), solver).efficient.tolist() == [True]
+    assert solver.counts == {"bulk": 3, "exact": 1}

@@ -8,7 +8,7 @@ import numpy as np
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.radial import Radial
 from hullmark.numerics.ranking import TIE
-from hullmark.numerics.screening import borderline
+from hullmark.numerics.screening import MARGIN
 from hullmark.numerics.technology import Technology
 from hullmark.solver.exact import affordable, delicate
 from hullmark.solver.programs import UNVERIFIED, Answers, Programs, blank_answers, nonzero
@@ -126,7 +126,10 @@ def maximise_slack(
     plain = np.ones(len(goals), dtype=bool) if first is None else ~delicate(programs)
     found.put(plain, solver.solve(programs.take(plain), mix.duals[index[plain]]))
     # So small a slack may be real, or the magnified rounding of a nearly degenerate basis.
-    again = ~found.ok | (borderline(-found.value) & affordable(programs))
+    visible = (found.own > _DUST * programs.scale[:, : technology.variables][:, counted]).any(
+        axis=1
+    )
+    again = ~found.ok | (visible & (-found.value < MARGIN) & affordable(programs))
     if first is not None and again.any():
         both = with_tie_break(first(index[again]), own[again], cost[again])
         _put_mixes(found, again, solver.solve_exactly(both))
