@@ -109,7 +109,8 @@ def make_workbook(database: Database, job: Job, names: list[str], path: Path) ->
         "dataset_id": job.dataset_id,
     }
     result = results.with_import_warnings(job.result, stored.warnings if stored else [])
-    record = JobRecord(facts, job.finished_at, job.analysis, result)
+    periods = datasets.unpack(_dataset(database, job)).stated_periods if stored else None
+    record = JobRecord(facts, job.finished_at, job.analysis, result, periods)
     tables = {name: blocks_of(database, job, name) for name in names}
     write_workbook(path, METHODS[job.method], record, tables)
 

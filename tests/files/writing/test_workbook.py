@@ -6,6 +6,7 @@ import openpyxl
 
 from hullmark.analyses.engine import METHODS
 from hullmark.files.writing import workbook
+from hullmark.files.writing.workbook_ranking import Leaders
 
 
 def bytes_of(analysis, tables):
@@ -85,3 +86,10 @@ def test_readers_get_the_latest_ranking_with_headings_and_a_chart_of_its_cells()
     assert ("scores", "super_score", "Super-efficiency") in [r[:3] for r in book["Headings"].values]
     chart = zipfile.ZipFile(io.BytesIO(content)).read("xl/charts/chart1.xml").decode()
     assert all(part in chart for part in ("Ranking!$B$2:$B$3", "Ranking!$C$2:$C$3", "in Q1 2024"))
+
+
+def test_the_latest_ranking_follows_a_stated_order_of_periods():
+    block = {"unit": ["A", "A"], "period": ["before", "after"], "rank": [1, 1]}
+    leaders = Leaders(["before", "after"])
+    list(leaders.watching([block]))
+    assert leaders.title == "Ranking in after"

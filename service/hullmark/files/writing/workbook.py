@@ -31,6 +31,7 @@ class JobRecord:
     analysis: dict[str, Any]
     result: dict[str, Any]
     """`summary`, `warnings` and `provenance`."""
+    stated_periods: list[str] | None = None
 
 
 def workbook(method: Method[Any], job: JobRecord, tables: Mapping[str, Iterable[Columns]]) -> bytes:
@@ -50,7 +51,7 @@ def write_workbook(
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         book = Book(path, folder, job.finished_at)
         _summary(book, method, job, list(tables))
-        leaders = Leaders()
+        leaders = Leaders(job.stated_periods)
         for name, blocks in tables.items():
             _table(book, method, name, leaders.watching(blocks) if name == "scores" else blocks)
         _warnings(book, job.result["warnings"])

@@ -15,6 +15,7 @@ MOST_RANKED, _MOST_BARS = 1000, 40
 class Leaders:
     """The best units of the latest period, gathered while `scores` passes."""
 
+    stated_periods: list[str] | None = None
     period: str | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
     ranked: int = 0
@@ -24,7 +25,7 @@ class Leaders:
         for block in blocks:
             if new := set(block["period"]) - self._periods:
                 self._periods |= new
-                latest = next(reversed(in_order([self.period, *new])), None)
+                latest = next(reversed(in_order([self.period, *new], self.stated_periods)), None)
                 if latest != self.period:
                     self.period, self.rows, self.ranked = latest, [], 0
             own = [row for row in as_rows(block) if row["period"] == self.period and row["rank"]]
