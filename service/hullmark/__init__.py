@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from hullmark.local.call import score
 
 __all__ = ["Refusal", "__version__", "score"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 moved.install()
 
