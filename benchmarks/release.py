@@ -43,8 +43,8 @@ class Case(NamedTuple):
 SCORES = {"method": "dea", "details": [], **VRS}
 BOOTSTRAP = {"method": "bootstrap", "replications": 2000, "seed": 1, **VRS}
 CASES = {
-    "bootstrap": Case("Bootstrap, 100 units × 2,000", 2, 100, BOOTSTRAP),
-    "scores": Case("Scores of 30,000 units", 2, 30_000, SCORES),
+    "bootstrap": Case("Bootstrap, 100 units × 2,000", 2, 100, BOOTSTRAP, runs=5),
+    "scores": Case("Scores of 30,000 units", 2, 30_000, SCORES, runs=5),
     "large": Case("Scores of 100,000 units", 2, 100_000, SCORES, runs=2),
     "details": Case("5,000 units with weights, peers, targets", 2, 5000, {"method": "dea", **VRS}),
     "fdh": Case("fdh on 30,000 units", 5, 30_000, SCORES | {"returns_to_scale": "fdh"}, runs=1),
@@ -114,7 +114,7 @@ def compare(case, timers):
     dataset = data(case.units) if case.units else None
     turns = [[run(dataset, case.analysis) for run in timers] for _ in range(case.runs)]
     old, new = (min(side, key=lambda run: run["seconds"]) for side in zip(*turns, strict=True))
-    checks = f"{new['seconds'] / new['checking']:.1f}×" if new["checking"] else ""
+    checks = f"{new['seconds'] / new['checking']:.1f}×" if new["checking"] else "none"
     tables = old["tables"], new["tables"]
     mended = corrected_units(dataset, *tables)
     changed = differences(*(without(mended, side) for side in tables))
@@ -159,12 +159,16 @@ def round_trip(release):
                 time.sleep(0.15)
                 took, job = timed(lambda client=client: post_and_wait(client, body))
                 seconds[side].append(took)
-                tables[side] = {
-                    name: {key: [row[key] for row in rows] for key in rows[0]}
-                    for name, rows in job["result"]["tables"].items()
-                }
+                tables[side] = columns_of(job["result"])
     old, new = (statistics.median(side[5:]) for side in seconds)
     return show("A 20-unit job over HTTP", 1.5, old, new, differences(*tables))
+
+
+def columns_of(result):
+    return {
+        name: {key: [row[key] for row in table["rows"]] for key in table["rows"][0]}
+        for name, table in result["tables"].items()
+    }
 
 
 @contextmanager
