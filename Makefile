@@ -4,8 +4,6 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c r
 # Compiled now, the bulk kernel holds up no job later.
 COMPILE := $(BIN)/python -c 'from hullmark.solver.bulk import warm_up; warm_up()'
 GENERATORS := .venv/generators
-# Without cached bytecode, each process that a test starts would compile the service again.
-unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install test lint format bench openapi lock hold-release image generated-clients
 
