@@ -217,6 +217,9 @@ def _answer(parent: Connection) -> tuple[str, object]:
 
 
 def _peak_bytes() -> int:
+    # On Linux, `ru_maxrss` starts from the size of the parent.
+    with suppress(OSError, IndexError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak if sys.platform == "darwin" else peak * 1024
 
