@@ -38,6 +38,7 @@ def test_the_document_has_none_of_the_forms_that_trip_generators():
     """`make generated-clients` runs the generators themselves."""
     schemas = DOCUMENT["components"]["schemas"]
     assert len({schema["title"] for schema in schemas.values()}) == len(schemas)
+    assert not [name for name in schemas if "__" in name], "Two classes share a name. Rename one."
     assert not re.search(r'"default": \{|"patternProperties"', json.dumps(schemas))
     sent = {name: schema for name, schema in schemas.items() if name.endswith("-Input")}
     assert '"default":' not in json.dumps([sent, schemas["Variable"]])

@@ -37,7 +37,7 @@ class Division(Strict):
     )
 
 
-class Link(Strict):
+class DivisionLink(Strict):
     """What one division makes and another uses."""
 
     model_config = ConfigDict(serialize_by_alias=True)
@@ -53,7 +53,7 @@ class NetworkOptions(LinkedOptions):
 
     method: Literal["network_sbm"]
     divisions: list[Division] = Field(min_length=2, max_length=50)
-    links: list[Link] = Field([], max_length=200)
+    links: list[DivisionLink] = Field([], max_length=200)
 
     @property
     def flows(self) -> list[str]:
