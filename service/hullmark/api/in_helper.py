@@ -83,7 +83,7 @@ def answer_what_if(database: Database, job: Job, request: WhatIfRequest) -> What
     blocks = partial(blocks_of, database, job)
     peers = blocks("peers") if "peers" in job.table_sizes else None
     found = what_if.recall(request, blocks("scores"), peers)
-    dataset = datasets.unpack(_dataset(database, job))
+    dataset = datasets.unpack(load_dataset(database, job))
     return what_if.answer(request, DeaOptions.model_validate(job.analysis), dataset, found)
 
 
@@ -91,7 +91,7 @@ def compare_jobs(
     database: Database, before: Job | None, after: Job, request: ChangesRequest, limits: Limits
 ) -> Changes:
     def scoring(job: Job) -> Scoring:
-        dataset = datasets.unpack(_dataset(database, job))
+        dataset = datasets.unpack(load_dataset(database, job))
         return Scoring.of(engine.parse(job.analysis), dataset, blocks_of(database, job, "scores"))
 
     return changes(scoring(before) if before else None, scoring(after), request, limits)
@@ -100,8 +100,7 @@ def compare_jobs(
 def make_workbook(database: Database, job: Job, names: list[str], path: Path) -> None:
     assert job.finished_at
     assert job.result
-    with database.read() as connection:
-        stored = datasets.find(connection, job.workspace, job.dataset_id or "")
+    stored = load_dataset(database, job) if job.dataset_id else None
     facts = {
         "label": job.label,
         "job_id": job.id,
@@ -109,7 +108,7 @@ def make_workbook(database: Database, job: Job, names: list[str], path: Path) ->
         "dataset_id": job.dataset_id,
     }
     result = results.with_import_warnings(job.result, stored.warnings if stored else [])
-    periods = datasets.unpack(_dataset(database, job)).stated_periods if stored else None
+    periods = datasets.unpack(stored).stated_periods if stored else None
     record = JobRecord(facts, job.finished_at, job.analysis, result, periods)
     tables = {name: blocks_of(database, job, name) for name in names}
     write_workbook(path, METHODS[job.method], record, tables)
@@ -129,7 +128,7 @@ def make_report(
 def finished(database: Database, job: Job) -> Finished:
     assert job.finished_at
     assert job.result
-    packed = _dataset(database, job) if job.dataset_id else None
+    packed = load_dataset(database, job) if job.dataset_id else None
     of_dataset = packed.warnings if packed else []
     own = [notice for notice in job.result["warnings"] if notice not in of_dataset]
     return Finished(
@@ -145,7 +144,7 @@ def finished(database: Database, job: Job) -> Finished:
     )
 
 
-def _dataset(database: Database, job: Job) -> PackedDataset:
+def load_dataset(database: Database, job: Job) -> PackedDataset:
     with database.read() as connection:
         packed = datasets.load(connection, job.workspace, job.dataset_id or "")
     if packed is None:

@@ -13,7 +13,7 @@ from hullmark.analyses.changes.rows import PAGE_SECONDS
 from hullmark.analyses.changes.split import Split, Splitter
 from hullmark.analyses.dataset import Dataset, Variable
 from hullmark.analyses.frontier.helpers.what_if import WhatIf, WhatIfRequest
-from hullmark.api.in_helper import answer_what_if
+from hullmark.api.in_helper import answer_what_if, load_dataset
 from hullmark.api.result_tables import blocks_of
 from hullmark.errors import Fault, Refusal
 from hullmark.files.reading.importer import import_file
@@ -24,7 +24,6 @@ from hullmark.store import datasets
 from hullmark.store.database import Database
 from hullmark.store.datasets import PackedDataset
 from hullmark.store.jobs import Job
-from hullmark.store.results import ResultGone
 from hullmark.web.facts import Facts
 
 
@@ -60,7 +59,7 @@ def stored_facts(database: Database, job: Job) -> Facts:
 
 def with_variables(database: Database, job: Job, variables: list[dict[str, Any]]) -> PackedDataset:
     """The job's data with other roles. It keeps the warnings that it drew as a file."""
-    packed = _packed(database, job)
+    packed = load_dataset(database, job)
     old = datasets.unpack(packed)
     new = replace(old, variables=[Variable.model_validate(one) for one in variables])
     outdated = {notice.code for notice in warnings_about(old)}
@@ -156,12 +155,4 @@ def _scoring(database: Database, job: Job) -> Scoring:
 
 
 def _dataset(database: Database, job: Job) -> Dataset:
-    return datasets.unpack(_packed(database, job))
-
-
-def _packed(database: Database, job: Job) -> PackedDataset:
-    with database.read() as connection:
-        packed = datasets.load(connection, job.workspace, job.dataset_id or "")
-    if packed is None:
-        raise ResultGone
-    return packed
+    return datasets.unpack(load_dataset(database, job))

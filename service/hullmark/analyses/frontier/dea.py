@@ -255,12 +255,6 @@ def programs(options: DeaOptions, dataset: Dataset) -> int:
     return own + sum(len(one.members) for one in comparisons(options, select(options, dataset)))
 
 
-def _reading(view: View) -> str:
-    if view.job.analysis["orientation"] == "output":
-        return "1 is best practice; 0.8 is 80% of the outputs possible with the same inputs."
-    return "1 is best practice; 0.8 means that 80% of the inputs would do for the same outputs."
-
-
 def _efficient_units(view: View) -> Iterator[tuple[str, str]]:
     if view.has("scores", "efficient"):
         yield "Efficient", f"{int(np.nansum(view.numbers('efficient'))):,}"
@@ -280,7 +274,7 @@ METHOD = Method(
         ENVELOPMENT,
         headline=[stock.first_and_last, explaining.ranked_by_lead, reference_words.headline],
         key_figures=[_efficient_units],
-        score=_reading,
+        score=explaining.radial_reading,
         sentences=[explaining.radial_distance, reference_words.beating, explaining.lead],
         panels=[*ENVELOPMENT.panels, explaining.own_shares],
         hidden=[*ENVELOPMENT.hidden, "weights", "scores.radial", "scores.intercept"],
