@@ -184,7 +184,9 @@ def settle(
 def drop_dust(mix: Answers, technology: Technology, points: Floats) -> None:
     """Remove peers that a degenerate basis kept at a rounding error's intensity."""
     parts = mix.intensity[:, :, None] * np.abs(technology.columns)[mix.peers]
-    dust = (parts <= _DUST * technology.sizes(points)[:, None, :]).all(axis=2)
+    # Where there is slack, the mix is far larger than the point, and so is its rounding.
+    sizes = np.maximum(technology.sizes(points), parts.sum(axis=1))
+    dust = (parts <= _DUST * sizes[:, None, :]).all(axis=2)
     dust &= ~mix.exact[:, None]
     mix.peers[dust], mix.intensity[dust] = -1, 0.0
 
