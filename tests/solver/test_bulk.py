@@ -92,6 +92,24 @@ def test_the_kernel_answers_programs_of_many_rows_and_barred_columns_unaided():
     assert in_bulk.counts == {"bulk": 60}
 
 
+@pytest.mark.parametrize("kind", oracle.KINDS)
+def test_an_answer_is_the_same_whichever_program_came_before_it(kind):
+    measure = Measure(Technology(*oracle.awkward(kind, 5, 200), "vrs"), "input")
+    near = screening.neighbours_together(measure.technology, np.arange(200))
+    alone = np.concatenate([bulk.solve(measure.programs(unit[None])).value for unit in near])
+    for order in (np.arange(200), np.random.default_rng(5).permutation(200)):
+        answers = bulk.solve(measure.programs(near[order]))
+        np.testing.assert_allclose(answers.value, alone[order], atol=1e-9, rtol=0)
+
+
+@pytest.mark.parametrize("method", ["dea", "directional"])
+@pytest.mark.parametrize("returns", ["crs", "vrs"])
+def test_no_peer_is_only_rounding(method, returns):
+    dataset = dataset_from_arrays(*oracle.awkward("smooth", 3, 500))
+    result = analyse(dataset, method, returns_to_scale=returns)
+    assert min(column(result, "intensity", "peers")) > 1e-9
+
+
 def test_a_group_gets_the_same_digits_whichever_groups_come_before_it():
     technologies = [Technology(*synthetic(300, seed=seed), "crs") for seed in range(3)]
     programs = Measure(technologies[0], "input").programs(np.arange(50))
@@ -107,6 +125,7 @@ def test_a_slack_that_is_only_magnified_rounding_does_not_cost_a_unit_its_flag(m
         if programs.own.shape[1] > 1:  # The second phase: feasible within 1e-9, with a false slack.
             answers.peers[:], answers.intensity[:] = [0, 1, -1], [1 - 1e-10, 1e-10, 0]
             answers.own[:], answers.value[:] = [0, 1e-10], programs.cost[:, 1] * 1e-10
+            answers.duals[:] = [3, 3, 2.997]
         return answers
 
     measure, solver = (

@@ -13,14 +13,14 @@ from typing import Any
 import numba
 import numpy as np
 
-from hullmark.solver import pricing
+from hullmark.solver import basis, pricing, restart, rows, vectors
 from hullmark.solver.kernel import solve_all
 from hullmark.solver.programs import Answers, Programs, blank_answers
-from hullmark.solver.workspace import Batch, Columns, Found, Lanes, batch_of, columns_for, lanes_for
+from hullmark.solver.workspace import Batch, Columns, Found, Work, batch_of, columns_for, work_for
 
 _CACHE_FILES = "kernel.*.nb[ic]"
 
-Kernel = Callable[[Batch, Found, Lanes, Columns], None]
+Kernel = Callable[[Batch, Found, Work, Columns], None]
 
 
 def solve(programs: Programs) -> Answers:
@@ -34,6 +34,9 @@ def solve(programs: Programs) -> Answers:
 @cache
 def warm_up() -> Kernel:
     """The compiled kernel, from Numba's cache on disk where it has one."""
+    # OpenBLAS prefetches past the end of a thin product, such as the check's. Until a wide one has
+    # touched those pages, that can triple the time.
+    np.matmul(*np.ones((2, 256, 256)))
     one = np.ones((1, 1))
     trivial = Programs(one, one[None], one, one, one, np.array([False]), np.array([-1]))
     signature = tuple(map(numba.typeof, _arguments(trivial, blank_answers(trivial))))
@@ -44,7 +47,7 @@ def warm_up() -> Kernel:
 
 
 def _compile(signature: tuple[Any, ...], cache: bool) -> Kernel:
-    kernel: Kernel = numba.njit([signature], cache=cache, nogil=True, **pricing.OPTIONS)(solve_all)
+    kernel: Kernel = numba.njit([signature], cache=cache, nogil=True, **rows.OPTIONS)(solve_all)
     return kernel
 
 
@@ -80,7 +83,8 @@ def _from_copy_of_cache(signature: tuple[Any, ...]) -> Kernel:
 
 def _checksum(folder: Path) -> bytes:
     """Numba notices a change to the kernel's own file, but not to one that it calls."""
-    files = [*sorted(folder.glob(_CACHE_FILES)), Path(pricing.__file__)]
+    sources = [Path(str(module.__file__)) for module in (basis, pricing, restart, rows, vectors)]
+    files = [*sorted(folder.glob(_CACHE_FILES)), *sources]
     return b"%08x" % zlib.crc32(b"".join(file.read_bytes() for file in files))
 
 
@@ -89,7 +93,7 @@ def _discard(folder: Path) -> None:
         file.unlink(missing_ok=True)
 
 
-def _arguments(programs: Programs, answers: Answers) -> tuple[Batch, Found, Lanes, Columns]:
+def _arguments(programs: Programs, answers: Answers) -> tuple[Batch, Found, Work, Columns]:
     batch = batch_of(programs)
     found = Found(answers.own, answers.duals, answers.peers, answers.intensity)
-    return batch, found, lanes_for(batch), columns_for(batch)
+    return batch, found, work_for(batch), columns_for(batch)

@@ -1,5 +1,6 @@
 """The arrays that the kernel reads, fills and works in. It allocates none itself."""
 
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,10 +8,10 @@ from numpy.typing import NDArray
 
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.solver.programs import Programs
+from hullmark.solver.vectors import DOUBLES, SINGLES
 
-LANES = 32
-SHORTLIST = 224
-STRIPES = 128
+SHORTLIST = 128
+_CACHE_LINE = 64
 
 
 class Batch(NamedTuple):
@@ -34,63 +35,43 @@ class Found(NamedTuple):
     intensity: Floats
 
 
-class Lanes(NamedTuple):
-    """The programs under way. Columns are scaled by row, then by their `length` (largest entry)."""
+class Work(NamedTuple):
+    """The program under way. Columns are scaled by row, then by their length (largest entry)."""
 
-    # The program in each lane.
-    program: Ints
-    banned: Ints
-    turns_left: Ints
+    basis: Any
+    """A record for each row: the `column` that holds it, with its `price`, `length` and `value`,
+    and the `step` by which the entering column moves it."""
+    terms: Any
+    """A record of the `price` and `length` of each of the `others`."""
+    # These have the rows as their last axis, padded with zeros to whole vectors.
+    others: Floats
+    """The columns that are not shared: the program's own, then each inequality's surplus."""
     shrink: Floats
-    stretch: Floats
-    """Turns duals into the `weights` that price the shared columns' directions."""
-    cost_size: Floats
-    own: Floats
-    own_prices: Floats
-    own_lengths: Floats
-    # Its basis.
-    basis: Ints
     inverse: Floats
-    prices: Floats
-    lengths: Floats
-    values: Floats
-    # Pricing.
     duals: Floats
-    enough: Floats
-    gains: Floats
-    other: Ints
-    other_gain: Floats
-    # The next pivot.
-    entering: Ints
     column: Floats
-    price: Floats
-    length: Floats
-    step: Floats
-    leaving: Ints
-    steepest: Floats
     pivot_row: Floats
-    """A row of the inverse, and then its value."""
 
 
 class Columns(NamedTuple):
-    """One group's shared columns, and the shortlist that its lanes share."""
+    """One group's shared columns, and the shortlist that its programs hand on."""
 
+    # Padded as in `Work`.
+    exact: Floats
     sizes: Floats
-    directions: Floats
-    """Columns by rows: each row divided by its size, and each column brought to length 1."""
     weights: Floats
-    # The same in single precision, with the directions as rows by columns.
-    rough: NDArray[Any]
+    shrinks: Floats
+    """What brings each column to length 1, once each row is divided by its size."""
+    # In single precision, and so scaled.
     rough_weights: NDArray[Any]
-    rough_gains: NDArray[Any]
-    tops: NDArray[Any]
-    # The shortlist.
+    rough_row: NDArray[Any]
+    directions: NDArray[Any]
+    """Blocks of a vector's worth of columns, each rows by columns."""
     shortlist: NDArray[Any]
-    """Rough directions, as rows by slots."""
-    further_gains: NDArray[Any]
-    """What the rows beyond the first eight add."""
+    """The same for the listed columns."""
+    gains: NDArray[Any]
     listed: Ints
-    """The column in each slot."""
+    """The column in each slot, if it has one."""
     slots: Ints
     """The slot of each column, if it has one."""
     is_used: Bools
@@ -104,49 +85,38 @@ def batch_of(programs: Programs) -> Batch:
     return Batch(*arrays)
 
 
-def lanes_for(batch: Batch) -> Lanes:
-    count, own, rows = batch.own.shape
-    lanes = min(LANES, max(1, count // len(batch.shared)))
-    by_row = (
-        "shrink",
-        "stretch",
-        "basis",
-        "prices",
-        "lengths",
-        "values",
-        "duals",
-        "column",
-        "step",
+def work_for(batch: Batch) -> Work:
+    _, own, rows = batch.own.shape
+    width, terms = rows + -rows % DOUBLES, [("price", float), ("length", float)]
+    others = _zeros(own + rows, width)
+    others[own:, :rows] = -1.0 * np.diag(~batch.equal)
+    held = [("column", np.intp), ("last", np.intp), *terms, ("value", float), ("step", float)]
+    return Work(
+        basis=np.zeros(rows, held),
+        terms=np.zeros(own + rows, terms),
+        others=others,
+        shrink=_zeros(width),
+        inverse=_zeros(rows, width),
+        duals=_zeros(width),
+        column=_zeros(width),
+        pivot_row=_zeros(width),
     )
-    shapes = dict.fromkeys(by_row, (rows,)) | {
-        "own": (own, rows),
-        "own_prices": (own,),
-        "own_lengths": (own,),
-        "inverse": (rows, rows),
-        "pivot_row": (rows + 1,),
-    }
-    arrays: list[NDArray[Any]] = [
-        np.full(shape, -1, dtype=np.intp) if kind is Ints else np.zeros(shape)
-        for name, kind in Lanes.__annotations__.items()
-        for shape in [(*shapes.get(name, ()), lanes)]
-    ]
-    return Lanes(*arrays)
 
 
 def columns_for(batch: Batch) -> Columns:
     _, count, rows = batch.shared.shape
-    padded, slots = _whole(rows, 8), min(_whole(count, 32), SHORTLIST)
-    stripes = STRIPES if count > SHORTLIST else 8
+    width, blocks = rows + -rows % DOUBLES, max(1, -(-count // SINGLES))
+    slots = min(blocks * SINGLES, SHORTLIST)
     return Columns(
-        sizes=np.zeros(rows),
-        directions=np.zeros((count, rows)),
-        weights=np.zeros(padded),
-        rough=np.zeros((padded, count), dtype=np.float32),
-        rough_weights=np.zeros(padded, dtype=np.float32),
-        rough_gains=np.full(_whole(count + 1, stripes), -1, dtype=np.float32),
-        tops=np.zeros(stripes, dtype=np.float32),
-        shortlist=np.zeros((padded, slots), dtype=np.float32),
-        further_gains=np.zeros(slots, dtype=np.float32),
+        exact=_zeros(count, width),
+        sizes=_zeros(width),
+        weights=_zeros(width),
+        shrinks=_zeros(count),
+        rough_weights=_zeros(rows, dtype=np.float32),
+        rough_row=_zeros(rows, dtype=np.float32),
+        directions=_zeros(blocks, rows, SINGLES, dtype=np.float32),
+        shortlist=_zeros(slots // SINGLES, rows, SINGLES, dtype=np.float32),
+        gains=_zeros(blocks * SINGLES, dtype=np.float32),
         listed=np.zeros(slots, dtype=np.intp),
         slots=np.zeros(count, dtype=np.intp),
         is_used=np.zeros(slots, dtype=bool),
@@ -154,5 +124,8 @@ def columns_for(batch: Batch) -> Columns:
     )
 
 
-def _whole(count: int, run: int) -> int:
-    return count + -count % run
+def _zeros(*shape: int, dtype: type = np.float64) -> NDArray[Any]:
+    """Starting on a cache line, so that no register's worth lies across two."""
+    spare: NDArray[Any] = np.zeros(prod(shape) + _CACHE_LINE, dtype)
+    start = -spare.ctypes.data % _CACHE_LINE // spare.itemsize
+    return spare[start : start + prod(shape)].reshape(shape)
