@@ -51,6 +51,7 @@ MOVED = {
     "files.sources.calamine_process": "files.reading.sources.confined_program",
     "files.account": "files.reading.summary",
     "jobs.upkeep": "jobs.maintenance Upkeep=jobs.maintenance:Maintenance",
+    "numerics.network": "numerics.relational_stages",
     "report.figures.comparisons": "analyses.stock",
     "report.figures.envelope": "analyses.frontier.helpers.plane",
     "report.figures.overall": "analyses.frontier.helpers.explaining",

@@ -110,6 +110,11 @@ class Dataset:
         return np.array([place[period] for period in self.periods], dtype=np.intp)
 
     @cached_property
+    def sorted_rows(self) -> Ints:
+        """The rows by period and id, an order that does not depend on how they were sent."""
+        return np.lexsort((np.array(self.ids), self.period_index))
+
+    @cached_property
     def sha256(self) -> str:
         variables = [variable.model_dump(exclude_defaults=True) for variable in self.variables]
         keys = json.dumps([variables, *self.labels()], sort_keys=True)
@@ -146,6 +151,18 @@ class Dataset:
 
     def columns(self, names: Sequence[str], rows: Ints | slice = slice(None)) -> Floats:
         return self.values[rows].take([self.position[name] for name in names], axis=1)
+
+    def column_order(self, names: Sequence[str]) -> Ints:
+        """The indices that put `names` in the order of the dataset's variables."""
+        return np.argsort([self.position[name] for name in names])
+
+    def naming(self, column: str, rows: Ints) -> dict[str, list[Any]]:
+        """The two columns by which a table names these rows, such as `peer` and `peer_period`."""
+        places = rows.tolist()
+        return {
+            column: [self.ids[row] for row in places],
+            f"{column}_period": [self.periods[row] for row in places],
+        }
 
     def describe(self, row: int) -> str:
         """A row as messages name it."""

@@ -47,6 +47,10 @@ def p_value(value: float) -> str:
     return f"< {_SMALL_P}" if value < _SMALL_P else fixed(value)
 
 
+def p_in_words(value: float) -> str:
+    return f"p {'' if value < _SMALL_P else '= '}{p_value(value)}"
+
+
 def signed(text: str) -> str:
     return text if text.startswith("−") or not text.strip("0.%") else f"+{text}"
 

@@ -3,7 +3,7 @@
 A method that honours only some values of one narrows its type, so the rest are refused.
 """
 
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import ConfigDict, Field
 
@@ -31,6 +31,14 @@ class DataOptions(Options):
     solver: Literal["auto", "glop"] = Field(
         "auto", description="`glop` keeps large jobs off the compiled bulk path."
     )
+
+    @property
+    def variables(self) -> list[str]:
+        """The inputs and then the outputs, as they were listed."""
+        return [*(self.inputs or []), *(self.outputs or [])]
+
+
+DataOptionsT = TypeVar("DataOptionsT", bound=DataOptions)
 
 
 class RadialOptions(DataOptions):

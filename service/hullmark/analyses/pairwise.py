@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import (
     AfterValidator,
     Field,
@@ -17,7 +16,6 @@ from pydantic_core import PydanticCustomError
 
 from hullmark.analyses.keys import Key
 from hullmark.analyses.schema import Name, Strict
-from hullmark.arrays import Floats
 from hullmark.errors import Fault
 
 Grade = Literal["equal", "weak", "moderate", "strong", "very_strong", "extreme"]
@@ -93,9 +91,6 @@ class Judgment(Strict):
         else:
             low = mid = high = _number(value)
         return (1 / high, 1 / mid, 1 / low) if inverted else (low, mid, high)
-
-    def corners(self, first: str | None = None) -> Floats:
-        return np.array(self.triangle(first), dtype=float)
 
     def written_from(self) -> str:
         """The criterion on top. "1/strong" is `strong`, said of `b` over `a`."""

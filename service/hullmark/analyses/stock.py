@@ -64,6 +64,11 @@ def first_and_last_by_intervals(
             yield f"Of these, {_units(view, at)} scores {extreme}."
 
 
+def over_periods(view: View) -> str:
+    """To follow a figure of the summary, which is not that of the page's period alone."""
+    return " over all periods" if len(view.periods) > 1 else ""
+
+
 def own_figures(view: View, unit: Record) -> Iterator[Table]:
     """The unit's data beside the median."""
     columns = {"This unit": view.figures(unit["unit"], view.period), "Median": view.medians}

@@ -271,6 +271,8 @@ class View:
         for role in ("input", "output", "intermediate", "undesirable_output"):
             if variable in (self.job.analysis.get(f"{role}s") or ()):
                 return role
+        if (kind := (self.job.analysis.get("carry_overs") or {}).get(variable)) in ("good", "bad"):
+            return "output" if kind == "good" else "input"
         dataset = self.job.dataset
         return dataset.variable(variable).role if variable in dataset.position else "other"
 

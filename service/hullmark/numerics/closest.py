@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from hullmark.arrays import Floats, Ints
-from hullmark.numerics.changes import SAME, Caps, Changes, Target
 from hullmark.numerics.efficient_faces import Faces, efficient_faces
 from hullmark.numerics.face_search import FaceSearch
 from hullmark.numerics.slacks import NEGLIGIBLE
+from hullmark.numerics.target_programs import SAME, Caps, Changes, Target
 from hullmark.numerics.technology import Technology
 from hullmark.solver.session import Solver
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hullmark.arrays import Floats
-from hullmark.numerics.changes import SAME, Caps, Changes, Target
+from hullmark.numerics.target_programs import SAME, Caps, Changes, Target
 from hullmark.numerics.technology import Technology
 from hullmark.solver.integer import IntegerProgram, propose
 from hullmark.solver.programs import nonzero

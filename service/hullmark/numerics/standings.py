@@ -18,7 +18,7 @@ _MOST_LAYERS = 6
 
 
 @dataclass(frozen=True)
-class Limits:
+class Ranges:
     """Each unit's interval and rank range. The interval is NaN where none can be given."""
 
     lower: Floats
@@ -32,9 +32,9 @@ class Limits:
         return np.select([ahead, behind], [AHEAD, BEHIND], UNDECIDED)
 
 
-def widest(readings: Sequence[Limits]) -> Limits:
-    """Limits that hold under every reading."""
-    return Limits(
+def widest(readings: Sequence[Ranges]) -> Ranges:
+    """Ranges that hold under every reading."""
+    return Ranges(
         lower=np.min([one.lower for one in readings], axis=0),
         upper=np.max([one.upper for one in readings], axis=0),
         best_rank=np.min([one.best_rank for one in readings], axis=0),
@@ -60,11 +60,11 @@ class Trial:
     def returns(self) -> Returns:
         return self.result.measure.technology.returns
 
-    def limits(self, distances: Floats, confidence: float, periods: Ints) -> Limits:
+    def limits(self, distances: Floats, confidence: float, periods: Ints) -> Ranges:
         """For all the sample's units. One that is left out could have any rank."""
         rivals = np.bincount(periods)[periods].astype(float)
         lower, upper = np.full((2, len(periods)), np.nan)
-        found = Limits(lower, upper, np.ones(len(periods)), rivals.copy())
+        found = Ranges(lower, upper, np.ones(len(periods)), rivals.copy())
         if self.pool is None:
             return found
         score, widen, among = self.result.score, self.pool.widening, periods[self.kept]

@@ -3,6 +3,8 @@ import re
 import numpy as np
 import pytest
 
+from hullmark.analyses import engine
+from hullmark.errors import Refusal
 from tests.analyses.decisions.references import expected, public
 from tests.analyses.decisions.variants import disguised
 from tests.support import (
@@ -11,6 +13,7 @@ from tests.support import (
     column,
     dataset_from_arrays,
     matrix,
+    prepared,
     refusal,
     rows_of,
     synthetic,
@@ -164,3 +167,12 @@ def test_among_many_units_a_budget_is_held_against_the_bounds_at_submission():
     dataset = dataset_from_arrays([10] * 200, [1] * 200)
     (fault,) = refusal(dataset, "reallocation", orientation="output", budget={"x0": 5})
     assert "cannot fall below 1,600." in fault.message
+
+
+def test_among_many_units_the_job_itself_refuses_a_budget_that_the_frontier_rules_out():
+    # The small units are efficient and stay at 10. The large ones can fall from 30 to 24.
+    dataset = dataset_from_arrays([10, 30] * 100, [1] * 200)
+    job = prepared(dataset, "reallocation", orientation="output", budget={"x0": 3300})
+    with pytest.raises(Refusal, match="nearest to the budgets needs 3,400") as caught:
+        engine.execute(*job)
+    assert [fault.pointer for fault in caught.value.faults] == ["/analysis/budget/x0"]

@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.report.making import finished, html_of, read
+from hullmark.analyses.view import View
+from hullmark.report import document
+from tests.report.making import example, finished, html_of, parse, read
 from tests.support import analyse, dataset_from_arrays, warning
 
 MARKUP = "<x-evil>"
@@ -71,3 +73,15 @@ def test_twins_share_first_place_and_no_weights_part_them():
     page = read(finished(dataset_from_arrays([1, 1], [[2, 3], [2, 3]]), "rank_intervals"))
     assert "U0 and U1 share first place whatever the weights." in page.text
     assert "No unit beats another under all weights." in page.text
+
+
+def test_a_plan_claims_no_saving_of_an_input_that_is_held():
+    dataset = dataset_from_arrays([[10, 5], [30, 5]], [1, 1])
+    page = read(finished(dataset, "reallocation", non_discretionary=["x1"]))
+    assert "15% less of every input that may change." in page.text
+
+
+@pytest.mark.parametrize("method", ["reallocation", "merger"])
+def test_a_method_without_unit_pages_does_not_deny_that_a_unit_exists(method):
+    page = parse(document.unit_search(View(example(method), "Alder"), []).html)
+    assert "This method scores no units, so it has no page for" in page.text

@@ -82,7 +82,7 @@ def test_peers_come_from_the_same_level_or_a_harder_one():
     same = analyse(branches(), "dea", categories=[{"attribute": "place"}])
     assert column(same, "score") == pytest.approx([1, 0.5, 1, 0.125])
     assert same.tables["peers"]["peer"] == ["U0", "U0", "U2", "U2"]
-    assert [n.units for n in same.warnings if n.code == "few_units"][-1] == ["U0", "U1", "U2", "U3"]
+    assert [n.units for n in same.warnings if n.code == "few_units"] == [["U0", "U1", "U2", "U3"]]
     reverse = [ORDERED[0] | {"levels": ["town", "rural"]}]
     assert column(analyse(branches(), "dea", categories=reverse), "score") == pytest.approx(
         [0.5, 0.25, 1, 0.125]
@@ -241,3 +241,9 @@ def test_the_headline_says_that_a_unit_beyond_compare_did_not_earn_first_place()
     model = {"returns_to_scale": "vrs", "orientation": "output"}
     page = read(finished(dataset, reference={"units": ["U0", "U1"]}, **model))
     assert "It cannot be compared with U2: first place there is a rule" in page.text
+
+
+def test_few_units_are_no_fault_against_a_large_reference():
+    dataset = dataset_from_arrays(range(1, 9), [1] * 8, periods=list("11111122"))
+    assert warning(analyse(dataset, "dea"), "few_units")
+    assert not warning(analyse(dataset, "dea", reference={"period": "1"}), "few_units")

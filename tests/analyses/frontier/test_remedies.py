@@ -92,12 +92,14 @@ def test_vrs_is_offered_for_a_loss(method):
     assert "method" not in first
 
 
-@pytest.mark.parametrize("method", ["dea", "window", "cross_efficiency", "common_weights"])
+@pytest.mark.parametrize(
+    "method", ["dea", "window", "malmquist", "scale", "cross_efficiency", "common_weights"]
+)
 def test_vrs_is_offered_for_ratios_only_by_a_method_that_has_it(method):
     dataset = panel()
     dataset["variables"][3]["ratio"] = True
     remedies = settings_in(warning(analyse(dataset, method), "ratio_without_vrs").message)
-    assert len(remedies) == (method in ("dea", "window"))
+    assert len(remedies) == (method in ("dea", "window", "malmquist"))
     for remedy in remedies:
         assert not warning(analyse(dataset, method, **remedy), "ratio_without_vrs")
 
@@ -113,6 +115,21 @@ def test_each_remedy_for_an_unused_undesirable_output_puts_it_to_use(method):
     named = {"method": method, option: ["x0", "x1", "y1"] if option == "inputs" else ["y1"]}
     for analysis in (named, *settings_in(message)):
         assert not warning(analyse(dataset, **analysis), code)
+
+
+def test_a_method_without_inputs_does_not_offer_them_for_an_undesirable_output():
+    dataset, code = panel(), "undesirable_outputs_unused"
+    dataset["variables"][3]["role"] = "undesirable_output"
+    message = warning(analyse(dataset, "benefit_of_doubt", outputs=["y0"]), code).message
+    assert "Name them in 'outputs'" in message
+    assert not warning(analyse(dataset, "benefit_of_doubt", outputs=["y0", "y1"]), code)
+
+
+def test_vrs_is_not_offered_for_ratios_where_undesirable_outputs_rule_it_out():
+    dataset = panel()
+    dataset["variables"][2]["ratio"] = True
+    result = analyse(dataset, "malmquist", outputs=["y0"], undesirable_outputs=["y1"])
+    assert not settings_in(warning(result, "ratio_without_vrs").message)
 
 
 @pytest.mark.parametrize("method", ["dea", "sbm"])

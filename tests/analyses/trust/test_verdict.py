@@ -140,7 +140,7 @@ def test_halves_are_those_of_each_period(frontier):
 
 def test_the_middle_rank_is_in_neither_half():
     places = np.arange(1.0, 6)
-    found = standings.Limits(places, places, places, places).standings(np.full(5, 5))
+    found = standings.Ranges(places, places, places, places).standings(np.full(5, 5))
     assert found.tolist() == [1, 1, 0, -1, -1]
 
 

@@ -169,9 +169,9 @@ class Splitter:
         options = self._options
         if isinstance(options, DeaOptions) and self._can_rescore:
             options = options.model_copy(update={"super_efficiency": False})
-            names = sorted(options.inputs or []), sorted(options.outputs or [])
+            sample = Sample.of(options, self._both, rows)
             run = Run(self._both, dea.METHOD.tables, Solver())
-            scored = rescore(options, Sample(self._both, rows, *names), place, run, targets=False)
+            scored = rescore(options, sample, place, run, targets=False)
             return float(scored.score[place[0]])
         return self._run_whole(self._both.take(rows), int(place[0]))
 

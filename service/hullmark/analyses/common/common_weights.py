@@ -20,7 +20,7 @@ from hullmark.analyses.common.helpers.importance import importance_faults, impor
 from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import LARGEST, Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production
 from hullmark.analyses.frontier.helpers.restrictions import (
     Restriction,
     WeightRestriction,
@@ -32,7 +32,7 @@ from hullmark.analyses.numbers import amount, fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.sample import Sample, flagged, select
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
@@ -40,9 +40,7 @@ from hullmark.limits import Limits
 from hullmark.numerics import common_weights as models
 from hullmark.numerics.common_weights import Common, Problem
 from hullmark.numerics.optimum import Unverified
-from hullmark.numerics.radial import Measure, radial
 from hullmark.numerics.ranking import TIE
-from hullmark.numerics.technology import Technology
 from hullmark.solver.programs import nonzero
 from hullmark.solver.session import Solver
 
@@ -115,8 +113,9 @@ def prepare(options: CommonWeightsOptions, dataset: Dataset, _: Limits) -> Commo
     samples = sample.frontiers(options)
     for one in samples:
         if not one.y.any():
-            when = f" in {one.period}" if one.period else ""
-            message = f"No unit has any output{when}, so there is nothing to weigh. Supply some."
+            message = (
+                f"No unit has any output{one.when}, so there is nothing to weigh. Supply some."
+            )
             faults.append(Fault("/dataset/units", message))
     refuse(faults)
     for one in samples[:_PERIODS_AT_SUBMISSION]:
@@ -149,7 +148,7 @@ def _score(options: CommonWeightsOptions, sample: Sample, run: Run) -> tuple[Flo
     try:
         common = _solve(options, problem, goal, sample, run.solver)
     except Unverified:
-        production.warn_unverified(run, rows, np.ones(len(rows), dtype=bool), "score")
+        outcomes.warn_unverified(run, rows, "score")
         run.add("scores", rows, status="unverified", dea_score=dea_score)
         return np.zeros(0), None
     score = models.scores(problem, common.weights)
@@ -157,7 +156,7 @@ def _score(options: CommonWeightsOptions, sample: Sample, run: Run) -> tuple[Flo
     run.add("scores", rows, score=score, status=status, dea_score=dea_score)
     _add_weights(problem, common.weights, goal, sample, run)
     warn_about_answer(common, score, rows, sample.names, run)
-    production.warn_of_no_output(run, rows[~sample.y.any(axis=1)])
+    outcomes.warn_of_no_output(run, rows[~sample.y.any(axis=1)])
     return score, common.objective
 
 
@@ -168,10 +167,10 @@ def _dea_stage(model: Model, sample: Sample, run: Run) -> tuple[Floats, Floats |
         score, own = models.own_weights(sample.x, sample.y, run.solver)
         if own is not None:
             goal = models.intermediate_weights(sample.values, own.values)
-            production.warn_of_unbalanced(run, sample.rows[~own.balanced])
+            outcomes.warn_of_unbalanced(run, sample.rows[~own.balanced])
     else:
-        score = radial(Measure(Technology(sample.x, sample.y, "crs"), "input"), run.solver).score
-    production.warn_unverified(run, sample.rows, np.isnan(score), "DEA score")
+        score = production.score_sample(sample, "crs", "input", run).score
+    outcomes.warn_unverified(run, sample.rows[np.isnan(score)], "DEA score")
     return score, goal
 
 
@@ -198,7 +197,7 @@ def _add_weights(
 ) -> None:
     weighted, is_input = weights * sample.values.mean(axis=0), problem.is_input
     totals = np.where(is_input, weighted[is_input].sum(), weighted[~is_input].sum())
-    order = np.argsort([run.dataset.position[name] for name in sample.names])
+    order = run.dataset.column_order(sample.names)
     run.add(
         "weights",
         period=sample.period,
@@ -221,7 +220,7 @@ def warn_about_answer(
         run.warn("weights_not_unique", message, rows)
     if not common.weights.all():
         message = "These variables have a common weight of zero, so they do not affect the scores."
-        run.warn("zero_weight", message, variables=np.array(names)[common.weights == 0].tolist())
+        run.warn("zero_weight", message, variables=flagged(names, common.weights == 0))
     if not np.nan_to_num(score).any():
         message = (
             "The best common weights give no unit's outputs any value, so all score 0. Give an "

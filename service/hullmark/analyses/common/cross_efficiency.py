@@ -9,12 +9,18 @@ from pydantic import Field
 
 from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart, Heat
-from hullmark.analyses.common.helpers import gaming
+from hullmark.analyses.common.helpers import game_rules
 from hullmark.analyses.common.helpers.own_terms import own_terms
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks
+from hullmark.analyses.frontier.helpers import (
+    data_warnings,
+    explaining,
+    outcomes,
+    production,
+    ranking_checks,
+)
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
@@ -99,7 +105,7 @@ def prepare(options: CrossOptions, dataset: Dataset, limits: Limits) -> CrossOpt
         raise Refusal([Fault("/analysis/entropy_axis", message)])
     whole = select(options, dataset)
     if options.secondary_goal == "game":
-        gaming.check(options, whole, limits)
+        game_rules.check(options, whole, limits)
     sizes = [len(sample) for sample in whole.frontiers(options)]
     cells, at = sum(size**2 for size in sizes), "/analysis/matrix"
     limits.enforce(
@@ -131,19 +137,19 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
         maverick[rows] = result.score / np.where(by_others > 0, by_others, np.nan) - 1
         ranking_checks.warn_of_inversions(run, sample, score[rows], _OTHER_RATERS)
         status[rows] = np.maximum(result.answers.status, np.isnan(score[rows]) * INFEASIBLE)
-        if isinstance(ratings, Game) and gaming.warn_if_unsettled(run, sample, ratings):
+        if isinstance(ratings, Game) and game_rules.warn_if_unsettled(run, sample, ratings):
             lower[rows], upper[rows] = ratings.bracket
     score[status != OK] = np.nan
     rows = np.concatenate([sample.rows for sample in samples])
     rank = ranks(score, dataset.period_index)
-    production.warn_about_period_order(run)
+    data_warnings.warn_about_period_order(run)
     before = _previous(dataset, rank)
     unrated = "No rater with a say can rate these units. Add units, or set 'include_self'."
     run.add(
         "scores",
         rows,
         score=score[rows],
-        status=production.statuses(run, rows, status[rows], unrated),
+        status=outcomes.statuses(run, rows, status[rows], unrated),
         self_score=own[rows],
         maverick=maverick[rows],
         previous_rank=before[rows],
@@ -157,7 +163,7 @@ def run(options: CrossOptions, dataset: Dataset, run: Run) -> CrossSummary:
 def _ratings(options: CrossOptions, result: Radial, sample: Sample, run: Run) -> Ratings:
     barren = ~sample.y.any(axis=1)
     if options.secondary_goal == "game":
-        production.warn_of_no_output(run, sample.rows[barren])
+        outcomes.warn_of_no_output(run, sample.rows[barren])
         return play(result, run.solver)
     if barren.any():
         message = "These units produce nothing, so they score 0 and have no weights to rate with."
@@ -165,7 +171,7 @@ def _ratings(options: CrossOptions, result: Radial, sample: Sample, run: Run) ->
     able = result.score >= 1 - TIE if options.among == "efficient" else result.answers.ok
     raters: Ints = np.flatnonzero(able & ~barren)
     weights, missed = rater_weights(result, raters, options.secondary_goal, run.solver)
-    production.warn_of_unbalanced(run, sample.rows[raters[~weights.balanced]])
+    outcomes.warn_of_unbalanced(run, sample.rows[raters[~weights.balanced]])
     if missed.any():
         message = (
             "For these raters the secondary goal has no optimum that keeps their own inputs "
@@ -228,7 +234,7 @@ def _previous(dataset: Dataset, rank: Floats) -> Floats:
 def _programs(options: CrossOptions, dataset: Dataset) -> int:
     if options.secondary_goal != "game":
         return 2 * len(dataset)
-    return gaming.programs([len(part) for part in select(options, dataset).frontiers(options)])
+    return game_rules.programs([len(part) for part in select(options, dataset).frontiers(options)])
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:

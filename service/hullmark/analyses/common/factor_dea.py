@@ -23,14 +23,21 @@ from hullmark.analyses.common.helpers.paired_tests import (
 )
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks
+from hullmark.analyses.frontier.helpers import (
+    data_warnings,
+    explaining,
+    outcomes,
+    production,
+    ranking_checks,
+)
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import amount, fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select
+from hullmark.analyses.variables import with_variables
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
@@ -39,9 +46,7 @@ from hullmark.numerics import common_weights as models
 from hullmark.numerics.criteria import varies
 from hullmark.numerics.factors import factors, spectrum
 from hullmark.numerics.optimum import Unverified
-from hullmark.numerics.radial import Measure, radial
 from hullmark.numerics.ranking import TIE
-from hullmark.numerics.technology import Technology
 
 VARIANCE_THRESHOLD = 0.6
 SIDES: tuple[Side, Side] = ("input", "output")
@@ -119,8 +124,7 @@ def _varying(sample: Sample, role: Side) -> list[str]:
 
 
 def _side_faults(options: FactorDeaOptions, sample: Sample, role: Side) -> Iterator[Fault]:
-    names, count = _varying(sample, role), options.count(role)
-    when = f" in {sample.period}" if sample.period else ""
+    names, count, when = _varying(sample, role), options.count(role), sample.when
     if not names:
         message = (
             f"No {role} differs among the units{when}, so there is no {role} factor. Add units "
@@ -145,7 +149,7 @@ def _side_faults(options: FactorDeaOptions, sample: Sample, role: Side) -> Itera
 
 def run(options: FactorDeaOptions, dataset: Dataset, run: Run) -> FactorDeaSummary:
     whole = select(options, dataset, run)
-    production.warn_about_unused_roles(run, whole.names)
+    data_warnings.warn_about_unused_roles(run, whole.names, options)
     stages = np.hstack([_score(options, sample, run) for sample in whole.frontiers(options)])
     plain, reduced, common = (
         None if np.isnan(score).all() else int((score >= 1 - TIE).sum()) for score in stages
@@ -209,11 +213,11 @@ def _plain_dea(sample: Sample, run: Run) -> Floats:
             "These units have a negative value or no input, which DEA on the indicators cannot "
             "take, so 'dea_score' is null. The factors and the final scores are unaffected."
         )
-        names = np.array(sample.names)[negative.any(axis=0)].tolist()
+        names = flagged(sample.names, negative.any(axis=0))
         run.warn("plain_dea_skipped", message, sample.rows[unfit], names)
         return np.full(len(sample), np.nan)
-    score = radial(Measure(Technology(sample.x, sample.y, "crs"), "input"), run.solver).score
-    production.warn_unverified(run, sample.rows, np.isnan(score), "DEA score")
+    score = production.score_sample(sample, "crs", "input", run).score
+    outcomes.warn_unverified(run, sample.rows[np.isnan(score)], "DEA score")
     return score
 
 
@@ -244,14 +248,14 @@ def _on_factors(
         goal = models.intermediate_weights(problem.values, own.values)
         common = models.goal_programming(problem, goal, importance, run.solver)
     except Unverified:
-        production.warn_unverified(run, rows, np.ones(len(rows), dtype=bool), "score")
+        outcomes.warn_unverified(run, rows, "score")
         return reduced, np.full(len(rows), np.nan)
     role = np.where(problem.is_input, "input", "output")
     run.add(
         "weights", period=sample.period, factor=names, role=role, goal=goal, weight=common.weights
     )
     score = models.scores(problem, common.weights)
-    production.warn_of_unbalanced(run, rows[~own.balanced])
+    outcomes.warn_of_unbalanced(run, rows[~own.balanced])
     warn_about_answer(common, score, rows, names, run)
     return reduced, score
 

@@ -14,10 +14,10 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import reaching
 from hullmark.analyses.decisions.helpers.wording import MOST_TOLD, in_all, moves
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
-from hullmark.analyses.frontier.helpers.unit_parts import UnitWork
-from hullmark.analyses.method import Method, Split
+from hullmark.analyses.frontier.helpers.unit_parts import UnitWork, by_unit
+from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import counted, percent
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
@@ -26,9 +26,9 @@ from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import unit_name
 from hullmark.arrays import Floats, Ints
 from hullmark.limits import Limits
-from hullmark.numerics.changes import Target
 from hullmark.numerics.closest import Frontier
 from hullmark.numerics.slacks import Projection
+from hullmark.numerics.target_programs import Target
 from hullmark.numerics.tiers import efficient_units
 from hullmark.solver.programs import OK, Answers
 
@@ -61,16 +61,17 @@ def prepare(
 ) -> ClosestTargetsOptions:
     options, samples = reaching.prepare(options, dataset)
     reaching.enforce_size(limits, samples)
-    UnitWork(samples, reaching.effort).enforce(limits)
+    _work(options, dataset).enforce(limits)
     return options
 
 
 def _work(options: ClosestTargetsOptions, dataset: Dataset) -> UnitWork:
-    return UnitWork(select(options, dataset).frontiers(options), reaching.effort)
+    samples = select(options, dataset).frontiers(options)
+    return UnitWork(samples, partial(_search, options), reaching.effort)
 
 
 def _search(
-    options: ClosestTargetsOptions, run: Run, sample: Sample, units: Ints
+    options: ClosestTargetsOptions, sample: Sample, units: Ints, run: Run
 ) -> Iterator[Floats]:
     """Distance, proved, unique, the target, its peers and their intensities; or nothing."""
     result = production.score_sample(sample, options.returns_to_scale, "input", run)
@@ -92,13 +93,9 @@ def _search(
             yield np.concatenate([marks, np.abs(found.point[:width]), found.peers, found.intensity])
 
 
-def run_part(options: ClosestTargetsOptions, dataset: Dataset, run: Run, index: int) -> Floats:
-    return _work(options, dataset).part(partial(_search, options, run), run, index)
-
-
 def run(options: ClosestTargetsOptions, dataset: Dataset, run: Run) -> ClosestSummary:
     samples = production.frontier_samples(options, run, options.returns_to_scale)
-    found = _work(options, dataset).by_row(partial(_search, options, run), run)
+    found = _work(options, dataset).by_row(run)
     marks = [_add(options, sample, [found[row] for row in sample.rows], run) for sample in samples]
     distance, proved, _ = np.vstack(marks).T
     return ClosestSummary(
@@ -126,13 +123,13 @@ def _add(options: ClosestTargetsOptions, sample: Sample, found: list[Floats], ru
     reaching.warn_of_doubts(run, rows, proved != 0, unique != 0)
     reaching.warn_of_divisors(run, options, sample, rows, sample.values, target)
     result = production.score_sample(sample, options.returns_to_scale, options.orientation, run)
-    production.warn_of_no_output(run, rows[(result.score == 0) & ~sample.y.any(axis=1)])
+    outcomes.warn_of_no_output(run, rows[(result.score == 0) & ~sample.y.any(axis=1)])
     flags = {"efficient": distance == 0, "exact": proved == 1, "unique": unique == 1}
     run.add(
         "scores",
         rows,
         score=result.score,
-        status=production.statuses(run, rows, result.answers.status),
+        status=outcomes.statuses(run, rows, result.answers.status),
         distance=distance,
         **{name: np.where(mix.ok, flag.astype(object), None) for name, flag in flags.items()},
     )
@@ -193,7 +190,7 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     programs=lambda options, dataset: _work(options, dataset).steps,
-    split=Split(lambda options, dataset: _work(options, dataset).part_count, run_part),
+    split=by_unit(_work),
     example={
         "dataset": insurers(),
         "analysis": {"method": "closest_targets", "returns_to_scale": "vrs"},

@@ -12,7 +12,7 @@ from hullmark.analyses.charts import BLUE, GREEN, ORANGE, Bars, Chart, Key, Line
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import planning
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import amount, counted, percent
@@ -161,12 +161,11 @@ def _warn(sample: Sample, groups: list[Ints], gains: Gains, run: Run) -> None:
             "no harm."
         )
         run.warn("infeasible", message, large)
-    failed = rows(UNVERIFIED)
-    production.warn_unverified(run, failed, np.ones(len(failed), dtype=bool), "gain from a merger")
+    outcomes.warn_unverified(run, rows(UNVERIFIED), "gain from a merger")
 
 
 def _by_gain(view: View) -> list[Record]:
-    measured = (row for row in view.rows("mergers") if None not in (row["gain"], row["gain_apart"]))
+    measured = (row for row in view.rows("mergers") if row["status"] == "ok")
     return sorted(measured, key=lambda row: -row["gain"])
 
 

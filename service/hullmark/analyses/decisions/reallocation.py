@@ -9,14 +9,16 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import LARGEST, Dataset
-from hullmark.analyses.decisions.helpers import plan_words, planning
+from hullmark.analyses.decisions.helpers import planning
+from hullmark.analyses.decisions.helpers.reallocation_meaning import MEANING
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import Row, Summary, UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.variables import not_in_model
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal, pointer, refuse
 from hullmark.limits import Limits
@@ -109,9 +111,7 @@ def _option_faults(options: ReallocationOptions, sample: Sample, current: Ints) 
             yield Fault(pointer("analysis", *at, name), message)
 
     for index, name in enumerate(options.non_discretionary):
-        if name not in sample.names:
-            message = f"'{name}' is not an input or output here. {suggestion(name, sample.names)}"
-            yield Fault(f"/analysis/non_discretionary/{index}", message)
+        yield from not_in_model(name, sample.names, f"/analysis/non_discretionary/{index}")
     free = [name for name in sample.names if name not in options.non_discretionary]
     if options.budget and options.orientation == "input":
         message = 'A budget is there to be spent. Set "orientation": "output", or remove it.'
@@ -180,7 +180,7 @@ def run(options: ReallocationOptions, dataset: Dataset, run: Run) -> Reallocatio
     except OverBudget as over:
         raise _unreachable(sample, problem, over) from None
     except Unverified:
-        production.warn_unverified(run, rows, np.ones(len(rows), dtype=bool), "plan")
+        outcomes.warn_unverified(run, rows, "plan")
         return ReallocationSummary(period=options.period, units=len(rows))
     figures = {"actual": problem.today, "planned": plan.values}
     figures["change"] = plan.values - problem.today
@@ -215,5 +215,5 @@ METHOD = Method(
     run=run,
     programs=lambda _, dataset: len(dataset) + min(len(dataset), 1000) ** 2,
     example={"dataset": insurers(), "analysis": {"method": "reallocation", "max_change": 0.2}},
-    meaning=plan_words.MEANING,
+    meaning=MEANING,
 )

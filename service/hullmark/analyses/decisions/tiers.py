@@ -14,10 +14,10 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.decisions.helpers import reaching
 from hullmark.analyses.decisions.helpers.wording import moves
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, gains, production
-from hullmark.analyses.frontier.helpers.unit_parts import UnitWork
+from hullmark.analyses.frontier.helpers import explaining, gains, outcomes, production
+from hullmark.analyses.frontier.helpers.unit_parts import UnitWork, by_unit
 from hullmark.analyses.meaning import Meaning
-from hullmark.analyses.method import Method, Split
+from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import amount, counted, fixed
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
@@ -83,10 +83,10 @@ def prepare(options: TiersOptions, dataset: Dataset, limits: Limits) -> TiersOpt
 
 def _work(options: TiersOptions, dataset: Dataset) -> UnitWork:
     samples = select(options, dataset).frontiers(options) if options.path else []
-    return UnitWork(samples, lambda sample: 2 * reaching.effort(sample))
+    return UnitWork(samples, partial(_search, options), lambda sample: 2 * reaching.effort(sample))
 
 
-def _search(options: TiersOptions, run: Run, sample: Sample, units: Ints) -> Iterator[Floats]:
+def _search(options: TiersOptions, sample: Sample, units: Ints, run: Run) -> Iterator[Floats]:
     """For each step: the tier reached, the distance, proved, unique and the point."""
     technology = Technology(sample.x, sample.y, options.returns_to_scale)
     frontiers = [Frontier(technology, tier) for tier in peel(technology, run.solver)]
@@ -103,13 +103,9 @@ def _search(options: TiersOptions, run: Run, sample: Sample, units: Ints) -> Ite
         yield np.array(steps, dtype=float)
 
 
-def run_part(options: TiersOptions, dataset: Dataset, run: Run, index: int) -> Floats:
-    return _work(options, dataset).part(partial(_search, options, run), run, index)
-
-
 def run(options: TiersOptions, dataset: Dataset, run: Run) -> TiersSummary:
     samples, most = production.frontier_samples(options, run, options.returns_to_scale), 0
-    paths = _work(options, dataset).by_row(partial(_search, options, run), run)
+    paths = _work(options, dataset).by_row(run)
     for sample in samples:
         tier = _add_scores(options, sample, run)
         most = max(most, int(np.nanmax(tier, initial=0)))
@@ -129,13 +125,13 @@ def _add_scores(options: TiersOptions, sample: Sample, run: Run) -> Floats:
             above = tiers[index - 1]
             progress[units] = _against(result.measure, units, above, rows, run)
             lead[above] = _against(result.measure, above, units, rows, run)
-    production.warn_unverified(run, rows, np.isnan(tier), "tier")
-    production.warn_of_no_output(run, rows[(result.score == 0) & ~sample.y.any(axis=1)])
+    outcomes.warn_unverified(run, rows[np.isnan(tier)], "tier")
+    outcomes.warn_of_no_output(run, rows[(result.score == 0) & ~sample.y.any(axis=1)])
     run.add(
         "scores",
         rows,
         score=result.score,
-        status=production.statuses(run, rows, result.answers.status),
+        status=outcomes.statuses(run, rows, result.answers.status),
         tier=tier,
         progress=progress,
         attractiveness=lead,
@@ -151,7 +147,7 @@ def _against(measure: Measure, units: Ints, tier: Ints, rows: Ints, run: Run) ->
             "against it. That is usual under vrs for the largest or smallest of a tier."
         )
         run.warn("infeasible", message, rows[units[status == INFEASIBLE]])
-    production.warn_unverified(run, rows[units], status == UNVERIFIED, "score against a tier")
+    outcomes.warn_unverified(run, rows[units][status == UNVERIFIED], "score against a tier")
     return score
 
 
@@ -161,7 +157,7 @@ def _add_paths(
     width = len(sample.names)
     paths = [figures.reshape(-1, 4 + width) for figures in found]
     lengths = np.array([len(path) for path in paths])
-    production.warn_unverified(run, sample.rows, lengths < tier - 1, "further step")
+    outcomes.warn_unverified(run, sample.rows[lengths < tier - 1], "further step")
     rows, steps = np.repeat(sample.rows, lengths), np.vstack(paths)
     starts = [np.vstack([now, p[:, 4:]])[:-1] for now, p in zip(sample.values, paths, strict=True)]
     start, target = np.vstack(starts), steps[:, 4:]
@@ -255,7 +251,7 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     programs=lambda options, data: int(len(data) ** 1.4) + _work(options, data).steps,
-    split=Split(lambda options, dataset: _work(options, dataset).part_count, run_part),
+    split=by_unit(_work),
     example={"dataset": insurers(), "analysis": {"method": "tiers"}},
     meaning=Meaning(
         headline=[_headline],

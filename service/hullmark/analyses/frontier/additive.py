@@ -8,14 +8,15 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import production, ranking_checks, remedies
+from hullmark.analyses.frontier.helpers import outcomes, production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import select, with_variables
+from hullmark.analyses.sample import select
+from hullmark.analyses.variables import with_variables
 from hullmark.errors import refuse
 from hullmark.limits import Limits
 from hullmark.numerics.nonradial import additive
@@ -65,7 +66,7 @@ def run(options: AdditiveOptions, _: Dataset, run: Run) -> ScoreSummary:
         spread = np.where(spread > 0, spread, technology.means)
         weights = 1 / (len(spread) * spread) if ranged else np.ones_like(spread)
         found = additive(technology, weights, run.solver)
-        status = production.statuses(run, sample.rows, found.status)
+        status = outcomes.statuses(run, sample.rows, found.status)
         score = 1 - found.value if ranged else -found.value
         run.add("scores", sample.rows, score=score, status=status, inefficiency=found.value)
         add_benchmarks(run, sample, found.projection)

@@ -14,6 +14,7 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.frontier.helpers import (
     explaining,
+    outcomes,
     production,
     radial_scores,
     reference_words,
@@ -30,7 +31,6 @@ from hullmark.analyses.frontier.helpers.comparisons import (
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.radial_scores import Scored
 from hullmark.analyses.frontier.helpers.restrictions import Relative, UnitCones
-from hullmark.analyses.frontier.helpers.sizing import refuse_if_endless
 from hullmark.analyses.frontier.helpers.unit_restrictions import (
     data_conflict_faults,
     unit_restriction_faults,
@@ -38,8 +38,9 @@ from hullmark.analyses.frontier.helpers.unit_restrictions import (
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, select, with_variables
-from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.sample import Sample, add_by_variable, select
+from hullmark.analyses.schema import Name
+from hullmark.analyses.variables import not_in_model, with_variables
 from hullmark.analyses.view import View
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import Fault, refuse
@@ -104,7 +105,7 @@ def prepare(options: DeaOptions, dataset: Dataset, limits: Limits) -> DeaOptions
         options.reference = options.reference.settled(options, dataset, levels)
         refuse(options.reference.copy_faults(options, sample, partial(_data_faults, options)))
     if options.limits_peers:
-        refuse_if_endless(programs(options, dataset) * _SECONDS_A_PROGRAM, limits)
+        production.refuse_if_endless(programs(options, dataset) * _SECONDS_A_PROGRAM, limits)
     for comparison in comparisons(options, sample) if options.weight_restrictions else ():
         part = comparison.sample.take(comparison.members)
         producing = np.flatnonzero(part.y.any(axis=1))
@@ -141,9 +142,7 @@ def _fdh_faults(options: DeaOptions) -> Iterator[Fault]:
 def _non_discretionary_faults(options: DeaOptions, sample: Sample) -> Iterator[Fault]:
     at, scaled = "/analysis/non_discretionary", scaled_variables(options, sample)
     for index, name in enumerate(options.non_discretionary):
-        if name not in sample.names:
-            message = f"'{name}' is not an input or output here. {suggestion(name, sample.names)}"
-            yield Fault(f"{at}/{index}", message)
+        yield from not_in_model(name, sample.names, f"{at}/{index}")
     if not scaled:
         message = f"No {options.orientation} is left to change. Free one, or change orientation."
         yield Fault(at, message)
@@ -193,7 +192,7 @@ def _add_weights(result: Radial, sample: Sample, run: Run) -> Floats | None:
         sample.values[units], weights.values, technology.inputs, intercept=weights.intercept
     )
     add_by_variable(run, "weights", rows, sample.names, weight=weights.values, share=share)
-    production.warn_of_unbalanced(run, rows[~weights.balanced])
+    outcomes.warn_of_unbalanced(run, rows[~weights.balanced])
     if technology.returns == "crs":
         return None
     intercept = np.full(len(sample), np.nan)
@@ -208,7 +207,7 @@ def _add_scores(options: DeaOptions, comparison: Comparison, scored: Scored, run
     if scored.radial and "weights" in options.details:
         intercept = _add_weights(scored.radial, sample, run)
     barren = ~sample.y[units].any(axis=1)
-    production.warn_of_no_output(run, rows[(score == 0) & barren])
+    outcomes.warn_of_no_output(run, rows[(score == 0) & barren])
     if (stuck := (score == 0) & ~barren).any():
         message = (
             "These units score 0: they make none of the outputs that may grow, or others match "
@@ -217,7 +216,7 @@ def _add_scores(options: DeaOptions, comparison: Comparison, scored: Scored, run
         )
         run.warn("zero_score", message, rows[stuck])
     if not options.super_efficiency and not options.limits_peers:
-        production.warn_if_most_efficient(run, score)
+        outcomes.warn_if_most_efficient(run, score)
     run.add(
         "scores",
         rows,
@@ -241,9 +240,9 @@ def statuses(options: DeaOptions, run: Run, rows: Ints, status: Ints, beyond: Bo
         "tying a weight to one on the other side, or to a non-discretionary one. Widen them."
     )
     names = np.empty(len(rows), dtype=object)
-    names[beyond] = production.statuses(run, rows[beyond], status[beyond], unmatched)
+    names[beyond] = outcomes.statuses(run, rows[beyond], status[beyond], unmatched)
     reason = unweighted if options.weight_restrictions else ""
-    names[~beyond] = production.statuses(run, rows[~beyond], status[~beyond], reason)
+    names[~beyond] = outcomes.statuses(run, rows[~beyond], status[~beyond], reason)
     return list(names)
 
 

@@ -9,14 +9,15 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production, ranking_checks, remedies
+from hullmark.analyses.frontier.helpers import outcomes, production, ranking_checks, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.disposal import Disposing
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, flagged, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -118,8 +119,8 @@ def run(options: DirectionalOptions, _: Dataset, run: Run) -> ScoreSummary:
         barren = ~direction.any(axis=1) & own
         beta = np.where(barren, np.nan, found.value)
         score = np.maximum(1 - beta, 0.0) if _capped(options, sample) else 1 / (1 + beta)
-        production.warn_of_no_output(run, sample.rows[barren])
-        status = production.statuses(run, sample.rows, found.status)
+        outcomes.warn_of_no_output(run, sample.rows[barren])
+        status = outcomes.statuses(run, sample.rows, found.status)
         run.add("scores", sample.rows, score=np.where(barren, 0.0, score), status=status, beta=beta)
         add_benchmarks(run, _counted(options, sample), found.projection)
         _check_ranking(options, sample, np.where(barren, 0.0, score), run)

@@ -10,7 +10,7 @@ from pydantic import Field
 from hullmark.analyses import stock
 from hullmark.analyses.dataset import LARGEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
@@ -18,8 +18,9 @@ from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.schema import Name, listing
+from hullmark.analyses.variables import with_variables
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import listed, named
 from hullmark.arrays import Floats
@@ -83,7 +84,7 @@ def run(options: EbmOptions, _: Dataset, run: Run) -> EbmSummary:
         epsilon, weights = _parameters(options, sample, run)
         technology = Technology(sample.x, sample.y, options.returns_to_scale)
         found = epsilon_based(technology, options.orientation, epsilon, weights, run.solver)
-        status = production.statuses(run, sample.rows, found.status)
+        status = outcomes.statuses(run, sample.rows, found.status)
         run.add("scores", sample.rows, score=found.value, status=status)
         period = None if options.frontier == "pooled" else sample.period
         run.add(

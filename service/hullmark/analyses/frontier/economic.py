@@ -12,7 +12,13 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import LARGEST, SMALLEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production, ranking_checks, remedies
+from hullmark.analyses.frontier.helpers import (
+    explaining,
+    outcomes,
+    production,
+    ranking_checks,
+    remedies,
+)
 from hullmark.analyses.frontier.helpers.benchmarks import TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
@@ -21,8 +27,9 @@ from hullmark.analyses.numbers import amount
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.variables import not_in_model, with_variables
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, pointer, refuse
@@ -104,11 +111,11 @@ def _option_faults(options: EconomicOptions, dataset: Dataset) -> Iterator[Fault
         if name not in options.prices:
             message = f"'{name}' has no price. Give a number or the name of a price column."
             yield Fault("/analysis/prices", message)
-    names = [*(options.inputs or []), *(options.outputs or [])]
+    names = options.variables
     for name, price in options.prices.items():
         at = pointer("analysis", "prices", name)
         if name not in names:
-            yield Fault(at, f"'{name}' is not an input or output here. {suggestion(name, names)}")
+            yield from not_in_model(name, names, at)
         elif isinstance(price, str) and price not in dataset.position:
             columns = dataset.named("other")
             hint = suggestion(price, columns) if columns else "Add it, with the role 'other'."
@@ -135,13 +142,13 @@ def run(options: EconomicOptions, _: Dataset, run: Run) -> ScoreSummary:
         score = _score(options, actual, best.value, (_bundle(options, sample) * prices).sum(axis=1))
         status = np.maximum(status, best.status)
         score = np.where(score > technical * (1 - ROUNDING), technical, score)
-        production.warn_of_no_output(run, sample.rows[technical == 0])
+        outcomes.warn_of_no_output(run, sample.rows[technical == 0])
         sign = -1.0 if options.objective == "cost" else 1.0
         run.add(
             "scores",
             sample.rows,
             score=np.where(status == OK, score, np.nan),
-            status=production.statuses(run, sample.rows, status),
+            status=outcomes.statuses(run, sample.rows, status),
             technical=technical,
             allocative=score / np.where(technical > 0, technical, np.nan),
             actual_value=sign * actual,

@@ -15,7 +15,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Bars, Chart, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import bootstrap_tests, explaining, production
+from hullmark.analyses.frontier.helpers import bootstrap_tests, explaining, outcomes, production
 from hullmark.analyses.frontier.helpers.bootstrap_tests import GroupTest, Testing
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
@@ -33,7 +33,6 @@ from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.radial import ROUNDING, Radial
-from hullmark.solver.programs import OK, UNVERIFIED
 
 MOST_TESTED_GROUPS = 100
 
@@ -64,8 +63,7 @@ class GroupRow(Row):
 
 
 def prepare(options: MetafrontierOptions, dataset: Dataset, limits: Limits) -> MetafrontierOptions:
-    returns, orientation = options.returns_to_scale, options.orientation
-    options = production.prepare_production(options, dataset, returns, orientation)
+    options = production.prepare_radial(options, dataset)
     refuse(
         Fault(
             f"/dataset/units/{row}/group", f"Unit {dataset.describe(row)} has no group. Give one."
@@ -143,8 +141,8 @@ def _add_group(
     score = np.where(overall >= within * (1 - ROUNDING), within, overall)
     score[np.isnan(within)] = np.nan
     gap = score / np.where(within > 0, within, np.nan)
-    production.warn_of_no_output(run, part.rows[score == 0])
-    status = production.statuses(run, part.rows, np.where(np.isnan(score), UNVERIFIED, OK))
+    outcomes.warn_of_no_output(run, part.rows[score == 0])
+    status = outcomes.statuses_of(run, part.rows, score)
     figures = {"score": score, "group_score": within, "technology_gap": gap}
     run.add("scores", part.rows, status=status, group=group, **figures)
     means = {f"mean_{name}": _mean(values) for name, values in figures.items()}

@@ -10,7 +10,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import LARGEST, Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, gains, linking, production
+from hullmark.analyses.frontier.helpers import explaining, gains, linking, outcomes, production
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
@@ -18,8 +18,9 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, name_faults, select
+from hullmark.analyses.sample import Sample, add_by_variable, select
 from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.analyses.variables import name_faults, unknown_variable
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named
 from hullmark.errors import Fault, refuse
@@ -114,7 +115,7 @@ def _variable_faults(options: NetworkOptions, dataset: Dataset) -> Iterator[Faul
         places += [(at, name) for name in division.inputs + division.outputs]
     for index, link in enumerate(options.links):
         at = f"/analysis/links/{index}/variable"
-        yield from (Fault(at, fault.message) for fault in name_faults([link.variable], dataset, at))
+        yield from unknown_variable(link.variable, dataset, at)
         places.append((at, link.variable))
     seen = set()
     for at, name in places:
@@ -174,8 +175,8 @@ def run(options: NetworkOptions, _: Dataset, run: Run) -> ScoreSummary:
             "scores",
             rows,
             score=found.score,
-            status=production.statuses(run, rows, found.status),
-            split_unique=linking.warn(run, rows, found, "divisions"),
+            status=outcomes.statuses(run, rows, found.status),
+            split_unique=linking.split_unique(run, rows, found, "divisions"),
         )
         run.add(
             "divisions",
@@ -224,7 +225,7 @@ def _sentences(view: View, unit: Record) -> Iterator[str]:
         yield f"It scores {fixed(worst['score'])} in every division."
     else:
         yield f"Its weakest division is {named(worst['division'])}, at {fixed(worst['score'])}."
-    yield from linking.play(worst, "division")
+    yield from linking.other_splits(worst, "division")
 
 
 def _by_division(view: View) -> Iterator[Chart]:

@@ -10,20 +10,21 @@ from pydantic import Field
 from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production, remedies
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production, remedies
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, flagged, further_variables, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select
 from hullmark.analyses.schema import Name
+from hullmark.analyses.variables import further_variables, with_variables
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import refuse
 from hullmark.limits import Limits
-from hullmark.numerics.nonradial import SlacksBased, with_stand_ins
 from hullmark.numerics.ranking import TIE
+from hullmark.numerics.sbm import SlacksBased, with_stand_ins
 from hullmark.numerics.technology import Returns, Technology
 
 
@@ -73,15 +74,15 @@ def run(options: SbmOptions, _: Dataset, run: Run) -> ScoreSummary:
         model = _model(options, sample, bads, sample.y)
         found = model.measure(run.solver)
         _warn_of_zeros(run, rows, names, model.stands_in)
-        production.warn_of_no_output(run, rows[(found.value <= TIE) & ~sample.y.any(axis=1)])
+        outcomes.warn_of_no_output(run, rows[(found.value <= TIE) & ~sample.y.any(axis=1)])
         beyond, rank_by = None, found.value
         if options.super_efficiency:
             filled = _model(options, sample, bads, with_stand_ins(sample.x, sample.y))
             beyond, status = filled.super_scores(found, run.solver)
-            rank_by = production.super_ranking(run, rows, found.value, beyond, status)
+            rank_by = outcomes.super_ranking(run, rows, found.value, beyond, status)
         else:
-            production.warn_if_most_efficient(run, found.value)
-        named = production.statuses(run, rows, found.status)
+            outcomes.warn_if_most_efficient(run, found.value)
+        named = outcomes.statuses(run, rows, found.status)
         run.add(
             "scores", rows, score=found.value, rank_by=rank_by, status=named, super_score=beyond
         )

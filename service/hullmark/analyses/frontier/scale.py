@@ -11,7 +11,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import bootstrap_tests, production
+from hullmark.analyses.frontier.helpers import bootstrap_tests, data_warnings, outcomes, production
 from hullmark.analyses.frontier.helpers.bootstrap_tests import ReturnsTest, Testing
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
@@ -89,7 +89,7 @@ def run_part(options: ScaleOptions, dataset: Dataset, run: Run, index: int) -> F
 def run(options: ScaleOptions, _: Dataset, run: Run) -> ScaleSummary:
     """The direction of returns follows Färe, Grosskopf and Lovell (1985)."""
     counts = {"increasing": 0, "constant": 0, "decreasing": 0}
-    samples = production.frontier_samples(options, run, "vrs")
+    samples = production.frontier_samples(options, run, data_warnings.CRS_AND_VRS)
     fitted = [_results(options, sample, run) for sample in samples]
     for sample, results in zip(samples, fitted, strict=True):
         defined = results[1].score != 0
@@ -101,7 +101,7 @@ def run(options: ScaleOptions, _: Dataset, run: Run) -> ScaleSummary:
         direction[score >= 1 - TIE] = "constant"
         direction[np.isnan(score)] = None
         rows = sample.rows[defined]
-        names = production.statuses(run, rows, status)
+        names = outcomes.statuses(run, rows, status)
         run.add("scores", rows, score=score, status=names, crs=crs, vrs=vrs, returns=direction)
         for kind in counts:
             counts[kind] += int((direction == kind).sum())

@@ -12,32 +12,25 @@ from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import (
-    Sample,
-    add_by_variable,
-    further_variables,
-    select,
-    with_variables,
-)
+from hullmark.analyses.sample import Sample, add_by_variable, select
 from hullmark.analyses.schema import Name
+from hullmark.analyses.variables import further_variables, with_variables
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.additive_stages import AdditiveStages, additive_stages
-from hullmark.numerics.network import TwoStage, two_stage
+from hullmark.numerics.linked import SAME_SPLIT
 from hullmark.numerics.ranking import TIE
+from hullmark.numerics.relational_stages import RelationalStages, relational_stages
 from hullmark.numerics.weights import shares
-from hullmark.solver.programs import OK, UNVERIFIED
-
-_SAME_SPLIT = 1e-6
 
 
 class TwoStageOptions(DataOptions):
@@ -96,15 +89,15 @@ def run(options: TwoStageOptions, _: Dataset, run: Run) -> ScoreSummary:
             (sample.x, sample.columns(middle), sample.y),
             sample.inputs + middle + sample.outputs,
         )
-        found: TwoStage | AdditiveStages
+        found: RelationalStages | AdditiveStages
         if options.model == "additive":
             found = additive_stages(*stages, options.returns_to_scale, run.solver)
             _add_additive_scores(found, sample, len(names), run)
         else:
-            found = two_stage(*stages, run.solver)
+            found = relational_stages(*stages, run.solver)
             _add_scores(found, sample, run)
         known = ~np.isnan(found.weights[:, 0])
-        production.warn_unverified(run, sample.rows, ~known & ~np.isnan(found.overall), "weight")
+        outcomes.warn_unverified(run, sample.rows[~known & ~np.isnan(found.overall)], "weight")
         weights = found.weights[known, : len(names)]
         starts = np.cumsum([len(sample.inputs), len(middle)])
         share = shares(sample.columns(names)[known], weights, *starts)
@@ -112,7 +105,7 @@ def run(options: TwoStageOptions, _: Dataset, run: Run) -> ScoreSummary:
     return ScoreSummary(**run.overview())
 
 
-def _add_scores(found: TwoStage, sample: Sample, run: Run) -> None:
+def _add_scores(found: RelationalStages, sample: Sample, run: Run) -> None:
     stage1 = np.where(np.isnan(found.overall), np.nan, found.stage1)
     lowest = np.minimum(found.stage1_lowest, stage1)
     stage2, highest = (
@@ -148,21 +141,20 @@ def _add_split(
     overall: Floats, play: Floats, extreme: str, split: dict[str, Floats], rows: Ints, run: Run
 ) -> None:
     """`play` is how far the split can move, towards the column `extreme`."""
-    failed = np.isnan(overall)
-    production.warn_unverified(run, rows, np.isnan(play) & ~failed, "split")
-    production.warn_of_no_output(run, rows[overall == 0])
-    if (play > _SAME_SPLIT).any():
+    outcomes.warn_unverified(run, rows[np.isnan(play) & ~np.isnan(overall)], "split")
+    outcomes.warn_of_no_output(run, rows[overall == 0])
+    if (play > SAME_SPLIT).any():
         message = (
             "These units' overall score splits between the stages in more than one way. The split "
             f"shown favours stage 1; '{extreme}' is the other extreme."
         )
-        run.warn("split_not_unique", message, rows[play > _SAME_SPLIT])
+        run.warn("split_not_unique", message, rows[play > SAME_SPLIT])
     run.add(
         "scores",
         rows,
         score=overall,
-        status=production.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
-        split_unique=[None if np.isnan(one) else bool(one <= _SAME_SPLIT) for one in play],
+        status=outcomes.statuses_of(run, rows, overall),
+        split_unique=[None if np.isnan(one) else bool(one <= SAME_SPLIT) for one in play],
         **split,
     )
 

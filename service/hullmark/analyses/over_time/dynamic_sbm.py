@@ -11,7 +11,15 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import table
-from hullmark.analyses.frontier.helpers import beside_peers, explaining, gains, linking, production
+from hullmark.analyses.frontier.helpers import (
+    beside_peers,
+    data_warnings,
+    explaining,
+    gains,
+    linking,
+    outcomes,
+    production,
+)
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, add_peers
 from hullmark.analyses.frontier.helpers.linking import LinkedOptions, LinkedScore, PartScore
 from hullmark.analyses.meaning import Meaning
@@ -19,14 +27,9 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow, as_rows
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import (
-    Sample,
-    add_by_variable,
-    exclude,
-    name_faults,
-    select,
-)
+from hullmark.analyses.sample import Sample, add_by_variable, exclude, select
 from hullmark.analyses.schema import Name
+from hullmark.analyses.variables import unknown_variable, with_variables_except
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named
 from hullmark.errors import Fault, Refusal, pointer, refuse
@@ -72,7 +75,7 @@ class PeriodTarget(UnitRow):
 def prepare(options: DynamicOptions, dataset: Dataset, limits: Limits) -> DynamicOptions:
     production.require_periods(dataset, "dynamic_sbm")
     refuse(_carry_over_faults(options, dataset))
-    options = production.with_variables_except(options, dataset, options.carry_overs)
+    options = with_variables_except(options, dataset, options.carry_overs)
     panel, carried = _balanced(options, dataset), options.carried()
     refuse(production.positive_faults(panel, panel.names + carried))
     periods = len(dataset.period_order)
@@ -84,8 +87,8 @@ def prepare(options: DynamicOptions, dataset: Dataset, limits: Limits) -> Dynami
 def _carry_over_faults(options: DynamicOptions, dataset: Dataset) -> Iterator[Fault]:
     for name in options.carry_overs:
         at = pointer("analysis", "carry_overs", name)
-        yield from (Fault(at, fault.message) for fault in name_faults([name], dataset, at))
-        if name in [*(options.inputs or []), *(options.outputs or [])]:
+        yield from unknown_variable(name, dataset, at)
+        if name in options.variables:
             yield Fault(at, f"'{name}' is already an input or output. Keep it in one place.")
 
 
@@ -105,13 +108,13 @@ def _balanced(options: DynamicOptions, dataset: Dataset, run: Run | None = None)
 def run(options: DynamicOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     panel, carried = _balanced(options, dataset, run), options.carried()
     periods = panel.by_period()
-    production.warn_about_period_order(run)
-    production.warn_about_unused_roles(run, panel.names + carried, options)
+    data_warnings.warn_about_period_order(run)
+    data_warnings.warn_about_unused_roles(run, panel.names + carried, options)
     for sample in periods:
-        production.warn_about_data(run, sample, options.returns_to_scale, options, carried)
+        data_warnings.warn_about_data(run, sample, options.returns_to_scale, options, carried)
     found = _model(options, periods).measure(range(len(periods))[::-1], run.solver)
-    status = production.statuses(run, periods[-1].rows, found.status)
-    unique = linking.warn(run, periods[-1].rows, found, "periods")
+    status = outcomes.statuses(run, periods[-1].rows, found.status)
+    unique = linking.split_unique(run, periods[-1].rows, found, "periods")
     ok, names = ~np.isnan(found.score), panel.names + carried
     for t, (sample, mix) in enumerate(zip(periods, found.mixes, strict=True)):
         part, lowest, highest = (of[:, t] for of in (found.parts, found.lowest, found.highest))
@@ -164,7 +167,7 @@ def _sentences(view: View, unit: Record) -> Iterator[str]:
         if own["score"] is not None:
             when, score = named(own["period"]), fixed(own["score"])
             yield f"It scores {fixed(unit['score'])} over all periods, and {score} in {when}."
-            yield from linking.play(own, "period")
+            yield from linking.other_splits(own, "period")
 
 
 def _by_period(view: View) -> Iterator[Chart]:

@@ -8,17 +8,18 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production, remedies
+from hullmark.analyses.frontier.helpers import data_warnings, outcomes, production, remedies
 from hullmark.analyses.frontier.helpers.disposal import Disposing
 from hullmark.analyses.frontier.helpers.replications import Intervals, Series, compute_part, gather
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.options import RadialOptions
-from hullmark.analyses.over_time.helpers import changes
-from hullmark.analyses.over_time.helpers.changes import Measured
-from hullmark.analyses.over_time.helpers.explaining import MEANING
+from hullmark.analyses.over_time.helpers import period_changes
+from hullmark.analyses.over_time.helpers.malmquist_meaning import MEANING
+from hullmark.analyses.over_time.helpers.period_changes import PeriodChange
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, refuse
 from hullmark.limits import Limits
@@ -130,15 +131,17 @@ def _option_faults(options: MalmquistOptions) -> Iterator[Fault]:
         yield Fault("/analysis/bootstrap", message)
 
 
-def _measure(options: MalmquistOptions, whole: Sample, run: Run) -> list[Measured]:
+def _measure(options: MalmquistOptions, whole: Sample, run: Run) -> list[PeriodChange]:
     pooling, weak = options.reference == "global", options.disposal == "weak"
     if options.undesirable:
-        return list(changes.luenberger_changes(whole, options.undesirable, weak, pooling, run))
+        return list(
+            period_changes.luenberger_changes(whole, options.undesirable, weak, pooling, run)
+        )
     returns, orientation = options.returns_to_scale, options.orientation
-    return list(changes.radial_changes(whole, returns, orientation, pooling, run))
+    return list(period_changes.radial_changes(whole, returns, orientation, pooling, run))
 
 
-def _series(measured: list[Measured], settings: Intervals, run: Run) -> list[Series]:
+def _series(measured: list[PeriodChange], settings: Intervals, run: Run) -> list[Series]:
     return [one.series(settings, stream, run) for stream, one in enumerate(measured)]
 
 
@@ -161,10 +164,11 @@ def programs(options: MalmquistOptions, dataset: Dataset) -> int:
 
 def run(options: MalmquistOptions, dataset: Dataset, run: Run) -> MalmquistSummary:
     whole = select(options, dataset, also=options.undesirable)
-    production.warn_about_period_order(run)
-    production.warn_about_unused_roles(run, whole.names + options.undesirable, options)
+    data_warnings.warn_about_period_order(run)
+    data_warnings.warn_about_unused_roles(run, whole.names + options.undesirable, options)
+    returns = "vrs" if options.returns_to_scale == "vrs" else data_warnings.CRS_AND_VRS
     for sample in whole.by_period():
-        production.warn_about_data(run, sample, "vrs", also=options.undesirable)
+        data_warnings.warn_about_data(run, sample, returns, options, options.undesirable)
     measured = _measure(options, whole, run)
     intervals: list[dict[str, Floats]] = [{} for _ in measured]
     if settings := options.resampling:
@@ -191,7 +195,9 @@ def _exclude(rows: Ints, run: Run) -> None:
         run.warn("unmatched_units", message, rows)
 
 
-def _intervals(one: Measured, replicated: Floats, confidence: float, run: Run) -> dict[str, Floats]:
+def _intervals(
+    one: PeriodChange, replicated: Floats, confidence: float, run: Run
+) -> dict[str, Floats]:
     known, rows = ~np.isnan(one.index.score), one.step.rows
     if one.radial is None or not replicated.size:
         message = (
@@ -210,7 +216,7 @@ def _intervals(one: Measured, replicated: Floats, confidence: float, run: Run) -
     return dict(zip(_LIMITS, limits, strict=True))
 
 
-def _add_change(one: Measured, limits: dict[str, Floats], run: Run) -> None:
+def _add_change(one: PeriodChange, limits: dict[str, Floats], run: Run) -> None:
     index, catch_up, rows = one.index, one.catch_up.score, one.step.rows
     parts = {
         "score": index.score,
@@ -224,9 +230,9 @@ def _add_change(one: Measured, limits: dict[str, Floats], run: Run) -> None:
         }
     status = np.empty(len(rows), dtype=object)
     for chosen, reason in ((one.idle, _IDLE), (~one.idle, _OUT_OF_REACH)):
-        status[chosen] = production.statuses(run, rows[chosen], index.status[chosen], reason)
+        status[chosen] = outcomes.statuses(run, rows[chosen], index.status[chosen], reason)
     unsplit = ~np.isnan(index.score) & np.isnan(list(parts.values())).any(axis=0)
-    production.warn_unverified(run, rows, unsplit, "split")
+    outcomes.warn_unverified(run, rows[unsplit], "split")
     period, since = one.step.after.period, one.step.before.period
     run.add("scores", rows, status=status, from_period=since, **parts, **limits)
     if (complete := ~np.isnan(parts["technical_change"])).any():

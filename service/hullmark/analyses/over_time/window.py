@@ -12,7 +12,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart, Traces
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import data_warnings, explaining, outcomes, production
 from hullmark.analyses.meaning import Meaning
 from hullmark.analyses.method import Method
 from hullmark.analyses.options import RadialOptions
@@ -22,7 +22,6 @@ from hullmark.analyses.sample import select
 from hullmark.analyses.view import View
 from hullmark.errors import Fault, Refusal
 from hullmark.limits import Limits
-from hullmark.solver.programs import OK, UNVERIFIED
 
 
 class WindowOptions(RadialOptions):
@@ -54,8 +53,7 @@ def prepare(options: WindowOptions, dataset: Dataset, limits: Limits) -> WindowO
     if "width" in options.model_fields_set and options.width > periods:
         message = f"The dataset has only {periods} periods. Use a width of at most {periods}."
         raise Refusal([Fault("/analysis/width", message)])
-    returns, orientation = options.returns_to_scale, options.orientation
-    options = production.prepare_production(options, dataset, returns, orientation)
+    options = production.prepare_radial(options, dataset)
     options.width = min(options.width, periods)
     place, starts = dataset.period_index, periods - options.width + 1
     windows = np.minimum(place + 1, starts) - np.maximum(place - options.width + 1, 0)
@@ -66,8 +64,8 @@ def prepare(options: WindowOptions, dataset: Dataset, limits: Limits) -> WindowO
 
 def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
     whole, periods = select(options, dataset, run), dataset.period_order
-    production.warn_about_period_order(run)
-    production.warn_about_unused_roles(run, whole.names, options)
+    data_warnings.warn_about_period_order(run)
+    data_warnings.warn_about_unused_roles(run, whole.names, options)
     place = dataset.period_index[whole.rows]
     total, count, highest = np.zeros((3, len(whole)))
     lowest = np.ones(len(whole))
@@ -77,7 +75,7 @@ def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
         if not inside.any():
             continue
         sample = whole.take(inside)
-        production.warn_about_data(run, sample, options.returns_to_scale, options)
+        data_warnings.warn_about_data(run, sample, options.returns_to_scale, options)
         score = production.score_sample(
             sample, options.returns_to_scale, options.orientation, run
         ).score
@@ -92,8 +90,8 @@ def run(options: WindowOptions, dataset: Dataset, run: Run) -> ScoreSummary:
         count[inside] += 1
         lowest[inside] = np.minimum(lowest[inside], score)
         highest[inside] = np.maximum(highest[inside], score)
-    production.warn_of_no_output(run, whole.rows[total == 0])
-    status = production.statuses(run, whole.rows, np.where(np.isnan(total), UNVERIFIED, OK))
+    outcomes.warn_of_no_output(run, whole.rows[total == 0])
+    status = outcomes.statuses_of(run, whole.rows, total)
     run.add(
         "scores", whole.rows, score=total / count, status=status, lowest=lowest, highest=highest
     )

@@ -12,7 +12,13 @@ from hullmark.analyses import stock
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import table
 from hullmark.analyses.frontier.dea import UnitWeight
-from hullmark.analyses.frontier.helpers import explaining, production, radial_scores
+from hullmark.analyses.frontier.helpers import (
+    data_warnings,
+    explaining,
+    outcomes,
+    production,
+    radial_scores,
+)
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
 from hullmark.analyses.frontier.helpers.comparisons import Comparison
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
@@ -23,7 +29,8 @@ from hullmark.analyses.numbers import percent
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, select, with_variables
+from hullmark.analyses.sample import Sample, add_by_variable, select
+from hullmark.analyses.variables import with_variables
 from hullmark.analyses.view import Record, View
 from hullmark.analyses.words import named
 from hullmark.errors import Fault, refuse
@@ -78,14 +85,14 @@ def prepare(options: BenefitOptions, dataset: Dataset, _: Limits) -> BenefitOpti
 
 def run(options: BenefitOptions, dataset: Dataset, run: Run) -> BenefitSummary:
     samples = select(options, dataset, run, keep_empty=True).frontiers(options)
-    production.warn_about_unused_roles(run, samples[0].names)
+    data_warnings.warn_about_unused_roles(run, samples[0].names, options)
     efficient = sum(_score(options, sample, run) for sample in samples)
     return BenefitSummary(**run.overview(), efficient=efficient)
 
 
 def _score(options: BenefitOptions, sample: Sample, run: Run) -> int:
     """Output-oriented, so that targets raise the indicators. Returns how many are efficient."""
-    production.warn_about_data(run, sample, "vrs", options)
+    data_warnings.warn_about_data(run, sample, "vrs", options)
     rows, rules, ones = sample.rows, options.weight_restrictions, np.ones((len(sample), 1))
     cones = UnitCones(rules, [""], sample.outputs, np.hstack([ones, sample.y])) if rules else None
     measure = Measure(Technology(ones, sample.y, "crs"), "output", cones=cones)
@@ -101,15 +108,15 @@ def _score(options: BenefitOptions, sample: Sample, run: Run) -> int:
     for figures, value in ((found.score, 0), (found.super_score, 0), (found.status, OK)):
         figures[barred] = value
     found.super_status[barred] = OK
-    production.warn_of_no_output(run, rows[~sample.y.any(axis=1)])
+    outcomes.warn_of_no_output(run, rows[~sample.y.any(axis=1)])
     if not supers:
-        production.warn_if_most_efficient(run, found.score)
+        outcomes.warn_if_most_efficient(run, found.score)
     run.add(
         "scores",
         rows,
         score=found.score,
         rank_by=found.merit(everyone.units, rows, run),
-        status=production.statuses(run, rows, found.status),
+        status=outcomes.statuses(run, rows, found.status),
         efficient=found.efficient,
         super_score=found.super_score if supers else None,
     )
@@ -129,7 +136,7 @@ def _add_weights(result: Radial, sample: Sample, run: Run) -> None:
     weights = found.values[:, 1:] / found.values[:, :1]
     share = shares(sample.y[units], weights, 0)
     add_by_variable(run, "weights", rows, sample.names, weight=weights, share=share)
-    production.warn_of_unbalanced(run, rows[~found.balanced])
+    outcomes.warn_of_unbalanced(run, rows[~found.balanced])
 
 
 def _sentences(view: View, unit: Record) -> Iterator[str]:

@@ -61,11 +61,12 @@ def prepare(options: FuzzyAhpOptions, dataset: Dataset, limits: Limits) -> Fuzzy
 def run(options: FuzzyAhpOptions, _: Dataset, run: Run) -> FuzzyAhpSummary:
     weighed = priorities.weigh(options, run, "weights")
     verdicts = [found.consistent for found in weighed.siblings]
+    levels = [found.level for found in weighed.siblings]
     return FuzzyAhpSummary(
         criteria=len(weighed.weights),
         leaves=len(leaves(weighed.groups)),
         experts=len({judgment.expert for judgment in options.judgments}),
-        min_lambda=None if np.isnan(weighed.levels).any() else min(weighed.levels),
+        min_lambda=None if np.isnan(levels).any() else min(levels),
         consistent=None if None in verdicts else all(verdicts),
         max_consistency_ratio=max(found.consistency_ratio for found in weighed.siblings),
     )

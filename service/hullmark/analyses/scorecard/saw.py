@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from typing import Literal
 
-import numpy as np
-
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.sample import Sample, flagged, select
 from hullmark.analyses.scorecard.helpers import multicriteria
 from hullmark.analyses.scorecard.helpers.explaining import SCORECARD
 from hullmark.errors import Fault, refuse
@@ -58,11 +56,11 @@ def run(options: SawOptions, _: Dataset, run: Run) -> SawSummary:
             "however small their cost. 'vikor' and 'topsis' keep the differences."
         )
         if free.any():
-            names = [sample.inputs[column] for column in np.flatnonzero(free.any(axis=0))]
+            names = flagged(sample.inputs, free.any(axis=0))
             run.warn("zero_cost", message, sample.rows[free.any(axis=1)], names)
         if (loss := sample.y < 0).any():
             message = "These units have a negative benefit, which takes away from their score."
-            names = [sample.outputs[column] for column in np.flatnonzero(loss.any(axis=0))]
+            names = flagged(sample.outputs, loss.any(axis=0))
             run.warn("negative_benefit", message, sample.rows[loss.any(axis=1)], names)
     return SawSummary(**run.overview())
 

@@ -24,6 +24,7 @@ from hullmark.numerics.criteria import Regret, compromise, regret, varies
 from hullmark.numerics.ranking import ranks
 
 SWEEP = [step / 10 for step in range(11)]
+_ADDS_NOTHING = "All these units have the same {}, so it adds nothing to Q."
 
 
 class VikorOptions(multicriteria.CriteriaOptions):
@@ -64,10 +65,10 @@ def run(options: VikorOptions, dataset: Dataset, run: Run) -> VikorSummary:
     members = 0
     for sample, weights in multicriteria.weighted_samples(options, run, scorer):
         found = regret(sample.values, multicriteria.benefits(sample), weights)
-        for letter, measure in (("S", found.s), ("R", found.r)):
-            if not varies(measure):
-                message = f"All these units have the same {letter}, so it adds nothing to Q."
-                run.warn(f"equal_{letter.lower()}", message, sample.rows)
+        if not varies(found.s):
+            run.warn("equal_s", _ADDS_NOTHING.format("S"), sample.rows)
+        if not varies(found.r):
+            run.warn("equal_r", _ADDS_NOTHING.format("R"), sample.rows)
         q = found.q(options.v)
         chosen = _compromises(found, q, sample)
         members += int(chosen.sum())

@@ -10,7 +10,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, gains, production
+from hullmark.analyses.frontier.helpers import explaining, gains, outcomes, production
 from hullmark.analyses.frontier.helpers.replications import compute_part
 from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method, Split
@@ -77,8 +77,7 @@ class BootstrapSummary(ScoreSummary):
 
 
 def prepare(options: BootstrapOptions, dataset: Dataset, limits: Limits) -> BootstrapOptions:
-    returns, orientation = options.returns_to_scale, options.orientation
-    options = production.prepare_production(options, dataset, returns, orientation)
+    options = production.prepare_radial(options, dataset)
     if options.procedure == "calibrated" and options.bandwidth is not None:
         message = "The calibration holds only for the procedure's own bandwidth. Remove this one."
         raise Refusal([Fault("/analysis/bandwidth", message)])
@@ -129,7 +128,7 @@ def _resample(options: BootstrapOptions, fits: list[Fit], run: Run) -> list[Resa
 def _add_scores(options: BootstrapOptions, fit: Fit, found: Resampled, run: Run) -> None:
     rows, original, estimates = fit.sample.rows, fit.result.score, found.estimates
     resampled = (original > 0) & (found.bandwidth is not None)
-    production.warn_of_no_output(run, rows[original == 0])
+    outcomes.warn_of_no_output(run, rows[original == 0])
     correct = resampled & (estimates.advised | (options.correction == "always"))
     failed = np.isnan(original) | (resampled & np.isnan(estimates.corrected))
     advised = estimates.advised.astype(object)
@@ -141,7 +140,7 @@ def _add_scores(options: BootstrapOptions, fit: Fit, found: Resampled, run: Run)
         "scores",
         rows,
         score=score,
-        status=production.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
+        status=outcomes.statuses(run, rows, np.where(failed, UNVERIFIED, OK)),
         original=original,
         correction_advised=advised,
         best_rank=np.minimum(found.best_rank, rank),
@@ -153,7 +152,8 @@ def _add_scores(options: BootstrapOptions, fit: Fit, found: Resampled, run: Run)
 def _mean_headline(view: View) -> Iterator[str]:
     lower, upper = view.summary["mean_lower"], view.summary["mean_upper"]
     if lower is not None:
-        yield f"Mean efficiency lies between {fixed(lower)} and {fixed(upper)}."
+        when = stock.over_periods(view)
+        yield f"Mean efficiency{when} lies between {fixed(lower)} and {fixed(upper)}."
 
 
 def _sentences(_: View, unit: Record) -> Iterator[str]:

@@ -14,9 +14,10 @@ from hullmark.analyses.options import Options
 from hullmark.analyses.registry import SINGLE_METHODS
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary, Status, UnitRow
 from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample
 from hullmark.analyses.schema import Name, Strict
 from hullmark.analyses.trust.helpers import outside_ranks
-from hullmark.analyses.trust.helpers.consensus import CONSENSUS
+from hullmark.analyses.trust.helpers.compare_meaning import MEANING
 from hullmark.analyses.trust.helpers.outside_ranks import Place, ReferenceRank
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault, Refusal, refuse
@@ -152,8 +153,8 @@ def run(options: CompareOptions, dataset: Dataset, run: Run) -> CompareSummary:
             raise Refusal(_nested(refusal, index, label), refusal.code) from refusal
     reference = outside_ranks.by_row(options.reference_ranks, dataset)
     agreement, voting = [], _voting(rankings, run)
-    for rows in _periods(dataset):
-        period = dataset.periods[rows[0]]
+    for part in Sample(dataset, dataset.sorted_rows, [], []).by_period():
+        rows, period = part.rows, part.period
         here = {label: ranking[rows] for label, ranking in rankings.items()}
         _add_consensus(
             np.column_stack([here[label] for label in voting]), reference[rows], rows, run
@@ -175,12 +176,6 @@ def _voting(rankings: dict[str, Floats], run: Run) -> list[str]:
             message = f"'{label}' ranks no unit, so the consensus is that of the other analyses."
             run.warn("left_out_of_consensus", message)
     return voting or list(rankings)
-
-
-def _periods(dataset: Dataset) -> list[Ints]:
-    """Each period's rows in order of id, so that the order sent leaves no trace."""
-    order = np.lexsort((np.array(dataset.ids), dataset.period_index))
-    return np.split(order, np.flatnonzero(np.diff(dataset.period_index[order])) + 1)
 
 
 def _run_one(label: str, analysis: Options, run: Run) -> tuple[Floats, Floats]:
@@ -274,5 +269,5 @@ METHOD = Method(
             ],
         },
     },
-    meaning=CONSENSUS,
+    meaning=MEANING,
 )

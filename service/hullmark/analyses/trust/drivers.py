@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production, remedies
+from hullmark.analyses.frontier.helpers import data_warnings, outcomes, production, remedies
 from hullmark.analyses.frontier.helpers.replications import (
     NO_SERIES,
     PROGRAMS_PER_PART,
@@ -17,7 +17,7 @@ from hullmark.analyses.frontier.helpers.replications import (
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, with_variables
+from hullmark.analyses.sample import Sample
 from hullmark.analyses.schema import suggestion
 from hullmark.analyses.trust.helpers import covariates
 from hullmark.analyses.trust.helpers.branches import BRANCHES
@@ -31,11 +31,11 @@ from hullmark.analyses.trust.helpers.drivers_fit import (
     refit_steps,
 )
 from hullmark.analyses.trust.helpers.drivers_meaning import MEANING
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, pointer, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.truncated_regression import basic_intervals, expected, wald
-from hullmark.solver.programs import OK, UNVERIFIED
 
 _ROWS_PER_COEFFICIENT = 10
 _MOST_CORRECTION_PARTS = 10
@@ -86,8 +86,7 @@ class DriversSummary(ScoreSummary):
 def prepare(options: DriversOptions, dataset: Dataset, limits: Limits) -> DriversOptions:
     options = with_variables(options, dataset)
     if options.factors is None:
-        used = [*(options.inputs or []), *(options.outputs or [])]
-        options.factors = sorted(name for name in dataset.named("other") if name not in used)
+        options.factors = sorted(set(dataset.named("other")) - set(options.variables))
         options.factors += sorted(covariates.categories(dataset).keys() - {"period"})
     refuse(_option_faults(options, options.factors, dataset))
     sample = covariates.select_with(options, dataset, options.factors)
@@ -157,7 +156,7 @@ def run(options: DriversOptions, dataset: Dataset, run: Run) -> DriversSummary:
         regression = first.corrected(replicated)
         corrected = 1 / options.distance(regression.excess)
         lost = (first.score > 0) & np.isnan(corrected)
-        production.warn_unverified(run, sample.rows, lost, "corrected score")
+        outcomes.warn_unverified(run, sample.rows[lost], "corrected score")
     fitted = regression.outcome == "ok"
     if fitted:
         if options.algorithm == 2:
@@ -165,12 +164,11 @@ def run(options: DriversOptions, dataset: Dataset, run: Run) -> DriversSummary:
         failed = _add_coefficients(regression, replicated, run)
     else:
         run.warn(regression.outcome, f"The scores cannot be explained. {regression.reason}")
-    status = np.where(np.isnan(first.score), UNVERIFIED, OK)
     run.add(
         "scores",
         sample.rows,
         score=first.score,
-        status=production.statuses(run, sample.rows, status),
+        status=outcomes.statuses_of(run, sample.rows, first.score),
         expected=_expected(regression, regression.design.columns)[1] if fitted else None,
         corrected=corrected,
     )
@@ -255,9 +253,9 @@ def _warn_of_failures(options: DriversOptions, failed: int, run: Run) -> None:
 def _warn(regression: Regression, sample: Sample, score: Floats, run: Run) -> None:
     options, factors = regression.options, regression.options.factors or []
     for one in sample.frontiers(options):
-        production.warn_about_data(run, one, options.returns_to_scale)
-    production.warn_about_unused_roles(run, [*sample.names, *factors])
-    production.warn_of_no_output(run, sample.rows[score == 0])
+        data_warnings.warn_about_data(run, one, options.returns_to_scale, options)
+    data_warnings.warn_about_unused_roles(run, [*sample.names, *factors], options)
+    outcomes.warn_of_no_output(run, sample.rows[score == 0])
     if regression.outcome != "ok":
         return
     if (rows := regression.used.sum()) < _ROWS_PER_COEFFICIENT * len(regression.design.terms):

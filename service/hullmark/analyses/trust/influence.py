@@ -11,7 +11,7 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, ORANGE, Bars, Chart, Key, Line, bar
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, gains, production
+from hullmark.analyses.frontier.helpers import explaining, gains, outcomes, production
 from hullmark.analyses.frontier.helpers.explaining import ENVELOPMENT
 from hullmark.analyses.frontier.helpers.plane import frontier_chart
 from hullmark.analyses.method import Method
@@ -64,8 +64,7 @@ class InfluenceSummary(ScoreSummary):
 
 
 def prepare(options: InfluenceOptions, dataset: Dataset, _: Limits) -> InfluenceOptions:
-    returns, orientation = options.returns_to_scale, options.orientation
-    return production.prepare_production(options, dataset, returns, orientation)
+    return production.prepare_radial(options, dataset)
 
 
 def run(options: InfluenceOptions, _: Dataset, run: Run) -> InfluenceSummary:
@@ -85,13 +84,13 @@ def run(options: InfluenceOptions, _: Dataset, run: Run) -> InfluenceSummary:
         if (unchecked := np.isnan(lead) & ~np.isnan(result.score)).any():
             message = "No mix of the others compares with these units, so check them yourself."
             run.warn("outlier_check_skipped", message, rows[unchecked])
-        production.warn_of_no_output(run, rows[result.score == 0])
+        outcomes.warn_of_no_output(run, rows[result.score == 0])
         run.add(
             "scores",
             rows,
             score=result.score,
-            rank_by=production.super_ranking(run, rows, result.score, beyond, status),
-            status=production.statuses(run, rows, result.answers.status),
+            rank_by=outcomes.super_ranking(run, rows, result.score, beyond, status),
+            status=outcomes.statuses(run, rows, result.answers.status),
             super_score=beyond,
             outlier=[None if np.isnan(a) else bool(b) for a, b in zip(lead, suspect, strict=True)],
             **_add_effects(result, sample, run),
@@ -118,15 +117,14 @@ def _add_effects(result: Radial, sample: Sample, run: Run) -> dict[str, Floats]:
     found = leave_one_out(result, run.solver)
     before = result.score[found.affected]
     change = found.score - before
-    production.warn_unverified(run, sample.rows[found.removed], np.isnan(change), "effect")
+    outcomes.warn_unverified(run, sample.rows[found.removed][np.isnan(change)], "effect")
     real = np.flatnonzero(change > TIE)
     real = real[np.argsort(-change[real], kind="stable")]
     removed, affected = found.removed[real], sample.rows[found.affected[real]]
     run.add(
         "effects",
         sample.rows[removed],
-        affected=[run.dataset.ids[row] for row in affected],
-        affected_period=[run.dataset.periods[row] for row in affected],
+        **run.dataset.naming("affected", affected),
         score=before[real],
         score_without=found.score[real],
         change=change[real],

@@ -11,15 +11,16 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import Chart
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production, remedies
+from hullmark.analyses.frontier.helpers import outcomes, production, remedies
 from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import counted, fixed
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, name_faults, select
-from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.analyses.sample import Sample, select
+from hullmark.analyses.schema import Name, Strict
+from hullmark.analyses.variables import not_in_model, unknown_variable, with_variables_except
 from hullmark.analyses.view import Record, View
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, pointer, refuse
@@ -27,7 +28,6 @@ from hullmark.limits import Limits
 from hullmark.numerics.interval import score_range
 from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Technology
-from hullmark.solver.programs import OK, UNVERIFIED
 
 _BASIS = "Each range holds every score that figures within the given bounds could give."
 _ON_FRONTIER = {
@@ -85,7 +85,7 @@ class Cut(UnitRow):
 
 def prepare(options: IntervalOptions, dataset: Dataset, _: Limits) -> IntervalOptions:
     apart = set(options.ends) - set(options.bounds)
-    options = production.with_variables_except(options, dataset, apart)
+    options = with_variables_except(options, dataset, apart)
     refuse(_option_faults(options, dataset))
     options.levels = sorted(set(options.levels))
     sample = select(options, dataset, also=options.ends)
@@ -106,21 +106,18 @@ def prepare(options: IntervalOptions, dataset: Dataset, _: Limits) -> IntervalOp
 
 
 def _option_faults(options: IntervalOptions, dataset: Dataset) -> Iterator[Fault]:
-    names = [*(options.inputs or []), *(options.outputs or [])]
     if not options.relative_error and not options.bounds:
         message = "No figure is uncertain. Give 'relative_error' or 'bounds', or use 'dea'."
         yield Fault("/analysis/relative_error", message)
     for option in ("relative_error", "bounds"):
         for name in getattr(options, option):
-            if name not in names:
-                message = f"'{name}' is not an input or output here. {suggestion(name, names)}"
-                yield Fault(pointer("analysis", option, name), message)
+            yield from not_in_model(name, options.variables, pointer("analysis", option, name))
     for name, bounds in options.bounds.items():
         at = pointer("analysis", "bounds", name)
         if name in options.relative_error:
             yield Fault(at, f"'{name}' has a relative error too. Keep one of the two.")
         for end, column in bounds:
-            yield from (Fault(f"{at}/{end}", f.message) for f in name_faults([column], dataset, at))
+            yield from unknown_variable(column, dataset, f"{at}/{end}")
 
 
 def _corners(options: IntervalOptions, sample: Sample) -> tuple[Floats, Floats]:
@@ -138,13 +135,13 @@ def run(options: IntervalOptions, _: Dataset, run: Run) -> ScoreSummary:
         cuts = np.stack([found.get(level, found[0]) for level in options.levels])
         (lower, upper), rows = found[0], sample.rows
         score = np.where(np.isnan(lower + upper), np.nan, cuts.mean(axis=(0, 1)))
-        production.warn_of_no_output(run, rows[(upper == 0) & ~sample.y.any(axis=1)])
+        outcomes.warn_of_no_output(run, rows[(upper == 0) & ~sample.y.any(axis=1)])
         cases = [lower >= 1 - TIE, upper >= 1 - TIE, upper < 1 - TIE]
         run.add(
             "scores",
             rows,
             score=score,
-            status=production.statuses(run, rows, np.where(np.isnan(score), UNVERIFIED, OK)),
+            status=outcomes.statuses_of(run, rows, score),
             lower=lower,
             upper=upper,
             on_frontier=[str(word) or None for word in np.select(cases, list(_ON_FRONTIER), "")],

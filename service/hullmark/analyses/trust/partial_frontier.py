@@ -9,7 +9,7 @@ from pydantic import Field
 from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, ORANGE, Bars, Chart, Key, Line, bar
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes, production
 from hullmark.analyses.frontier.helpers.ranking_checks import (
     warn_if_size_decides,
     warn_of_inversions,
@@ -100,11 +100,11 @@ def _add_scores(options: PartialOptions, rule: Rule, sample: Sample, run: Run) -
         "scores",
         rows,
         score=score,
-        status=production.statuses(run, rows, np.where(factor == 0, INFEASIBLE, OK), reason),
+        status=outcomes.statuses(run, rows, np.where(factor == 0, INFEASIBLE, OK), reason),
         radial=np.where(np.isinf(factor), np.nan, factor),
         compared_with=rivals,
     )
-    production.warn_of_no_output(run, rows[score == 0])
+    outcomes.warn_of_no_output(run, rows[score == 0])
     if (few := rivals < FEW_RIVALS).any():
         message = (
             f"These units are compared with fewer than {FEW_RIVALS} units, themselves included, "

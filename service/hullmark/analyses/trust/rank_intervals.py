@@ -11,11 +11,11 @@ from hullmark.analyses import stock
 from hullmark.analyses.charts import BLUE, Bars, Chart, Key, Line, Mark, dot
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import insurers
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes, production
 from hullmark.analyses.frontier.helpers.restrictions import Relative, restriction_faults
-from hullmark.analyses.frontier.helpers.unit_parts import Searching, UnitWork
+from hullmark.analyses.frontier.helpers.unit_parts import Searching, UnitWork, by_unit
 from hullmark.analyses.meaning import Meaning, Sureness
-from hullmark.analyses.method import Method, Split
+from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import counted, fixed
 from hullmark.analyses.results import ScoreRow, ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
@@ -93,7 +93,7 @@ def prepare(
 
 
 def _work(options: RankIntervalsOptions, dataset: Dataset) -> UnitWork:
-    return UnitWork(select(options, dataset).frontiers(options), _effort)
+    return UnitWork(select(options, dataset).frontiers(options), partial(_search, options), _effort)
 
 
 def _effort(sample: Sample) -> int:
@@ -102,20 +102,16 @@ def _effort(sample: Sample) -> int:
 
 
 def _search(
-    options: RankIntervalsOptions, run: Run, sample: Sample, units: Ints
+    options: RankIntervalsOptions, sample: Sample, units: Ints, run: Run
 ) -> Iterator[Floats]:
     x, y = admissible.valued(options.weight_restrictions, sample)
     for unit in units:
         yield np.array(rank_interval(x, y, unit, options.time_limit, run.solver), dtype=float)
 
 
-def run_part(options: RankIntervalsOptions, dataset: Dataset, run: Run, index: int) -> Floats:
-    return _work(options, dataset).part(partial(_search, options, run), run, index)
-
-
 def run(options: RankIntervalsOptions, dataset: Dataset, run: Run) -> RankIntervalsSummary:
     samples = production.frontier_samples(options, run, "crs")
-    found = _work(options, dataset).by_row(partial(_search, options, run), run)
+    found = _work(options, dataset).by_row(run)
     decided = sum(_add(options, s, np.array([found[r] for r in s.rows]), run) for s in samples)
     if unproved := [row for row, (_, _, exact) in found.items() if not exact]:
         message = (
@@ -139,12 +135,12 @@ def _add(options: RankIntervalsOptions, sample: Sample, found: Floats, run: Run)
     )
     makes, least = y.sum(axis=1) > 0, least_ratios(x, y)
     beats = dominance(least)
-    production.warn_of_no_output(run, rows[~makes])
+    outcomes.warn_of_no_output(run, rows[~makes])
     run.add(
         "scores",
         rows,
         score=np.where(makes, highest.score, 0.0),
-        status=production.statuses(run, rows, np.where(makes, highest.answers.status, OK)),
+        status=outcomes.statuses(run, rows, np.where(makes, highest.answers.status, OK)),
         best_rank=found[:, 0],
         worst_rank=found[:, 1],
         lowest_score=least.min(axis=1) * makes,
@@ -156,8 +152,7 @@ def _add(options: RankIntervalsOptions, sample: Sample, found: Floats, run: Run)
     run.add(
         "dominance",
         rows[better],
-        other=[run.dataset.ids[row] for row in rows[worse]],
-        other_period=[run.dataset.periods[row] for row in rows[worse]],
+        **run.dataset.naming("other", rows[worse]),
         least_ratio=np.where(makes[worse], least[beats], np.nan),
     )
     return len(better)
@@ -247,7 +242,7 @@ METHOD = Method(
     prepare=prepare,
     run=run,
     programs=lambda options, dataset: _work(options, dataset).steps,
-    split=Split(lambda options, dataset: _work(options, dataset).part_count, run_part),
+    split=by_unit(_work),
     example={
         "dataset": insurers(
             staff="input", expenses="input", premiums="output", investment_income="output"

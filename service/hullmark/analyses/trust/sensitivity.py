@@ -14,7 +14,7 @@ from hullmark.analyses.charts import Chart
 from hullmark.analyses.common.helpers.paired_tests import TEST_FORMATS, TEST_LABELS
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.examples import BANKS
-from hullmark.analyses.frontier.helpers import explaining, production
+from hullmark.analyses.frontier.helpers import explaining, outcomes, production
 from hullmark.analyses.meaning import Meaning, Sureness
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.numbers import fixed
@@ -32,7 +32,6 @@ from hullmark.errors import Fault, Refusal, refuse
 from hullmark.limits import Limits
 from hullmark.numerics.differences import Outcome, compare_columns, compare_pairs
 from hullmark.numerics.ranking import ranks
-from hullmark.solver.programs import OK, UNVERIFIED
 
 MOST_SPECIFICATIONS = 64
 AT = "/analysis/specifications"
@@ -113,8 +112,7 @@ class SensitivitySummary(ScoreSummary):
 
 
 def prepare(options: SensitivityOptions, dataset: Dataset, limits: Limits) -> SensitivityOptions:
-    returns, orientation = options.returns_to_scale, options.orientation
-    options = production.prepare_production(options, dataset, returns, orientation)
+    options = production.prepare_radial(options, dataset)
     inputs, outputs = options.inputs or [], options.outputs or []
     given = options.specifications or _output_subsets(outputs)
     options.specifications = [_filled(one, inputs, outputs) for one in given]
@@ -230,7 +228,7 @@ def run(options: SensitivityOptions, dataset: Dataset, run: Run) -> SensitivityS
 
 def _add_scores(scores: Floats, sample: Sample, run: Run) -> None:
     mean = scores.mean(axis=1)
-    status = production.statuses(run, sample.rows, np.where(np.isnan(mean), UNVERIFIED, OK))
+    status = outcomes.statuses_of(run, sample.rows, mean)
     lowest, highest = scores.min(axis=1), scores.max(axis=1)
     run.add("scores", sample.rows, score=mean, status=status, lowest=lowest, highest=highest)
 

@@ -1,12 +1,10 @@
 """`sfa`: a stochastic frontier, which takes part of each unit's shortfall to be luck."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import data_warnings
 from hullmark.analyses.frontier.helpers.ranking_checks import warn_of_inversions
 from hullmark.analyses.method import Method
 from hullmark.analyses.results import Row, ScoreRow, ScoreSummary
@@ -87,17 +85,16 @@ def programs(options: SfaOptions, dataset: Dataset) -> int:
 
 def run(options: SfaOptions, dataset: Dataset, run: Run) -> SfaSummary:
     spec = specify(options, dataset, run)
-    production.warn_about_unused_roles(run, [*spec.sample.names, *options.factors])
+    data_warnings.warn_about_unused_roles(run, [*spec.sample.names, *options.factors], options)
     if options.trend or options.panel == "decay":
-        production.warn_about_period_order(run)
+        data_warnings.warn_about_period_order(run)
     found = fit(spec.model, options.confidence, lambda _: run.solver.advance(_steps(dataset)))
     _add_scores(options, spec, found, run)
     _add_coefficients(options, spec, found, run)
     figures = _figures(spec, found) | {
         "scale_elasticity": _add_elasticities(options, spec, found, run)
     }
-    for code, message in _doubts(spec, found, figures):
-        run.warn(code, message)
+    _warn(spec, found, figures, run)
     known = {name: None if np.isnan(value) else value for name, value in figures.items()}
     return SfaSummary(**run.overview(), outcome=found.outcome, **known)
 
@@ -181,44 +178,44 @@ def _figures(spec: Specification, found: Fit) -> Record:
     return figures | {"ols_log_likelihood": found.ols_log_likelihood, "skewness": found.skewness}
 
 
-def _doubts(spec: Specification, found: Fit, figures: Record) -> Iterator[tuple[str, str]]:
+def _warn(spec: Specification, found: Fit, figures: Record, run: Run) -> None:
     if len(spec.sample) < _ROWS_PER_PARAMETER * len(found.estimates):
-        yield (
+        run.warn(
             "few_units",
             f"There are fewer than {_ROWS_PER_PARAMETER} rows for each of the "
             f"{len(found.estimates)} parameters, so the division between noise and inefficiency is "
             "unsure. Add units, or use fewer variables or a simpler model.",
         )
     if found.outcome != "ok":
-        yield found.outcome, NO_FRONTIER[found.outcome]
+        run.warn(found.outcome, NO_FRONTIER[found.outcome])
         return
     if figures["p_value"] > SIGNIFICANT:
-        yield (
+        run.warn(
             "inefficiency_not_significant",
             f"Noise alone could have made these data (p = {figures['p_value']:.2f}), so the "
             "ranking may be one of luck. Add units before you act on it.",
         )
     location = found.location if found.location is not None else np.zeros(1)
     if found.no_noise or (figures["gamma"] > _NEARLY_NO_NOISE and location.max() >= 0):
-        yield (
+        run.warn(
             "no_noise",
             "γ is all but 1: the fit finds no noise, so the best few units set the frontier and "
             "the intervals are far too narrow. Check those units, and compare with 'dea'.",
         )
     if location.max() < _EXPONENTIAL_FROM:
-        yield (
+        run.warn(
             "long_tail",
             "μ runs far below zero, where the truncated normal becomes the exponential and its "
             'parameters mean little. The scores stand. Use "inefficiency": "exponential".',
         )
     elif location.min() > _NORMAL_FROM:
-        yield (
+        run.warn(
             "level_not_identified",
             "Inefficiency is far above zero for every unit, so its level cannot be told from the "
             "frontier's intercept. Use the ranks but not the size of the scores.",
         )
     if np.isnan(found.std_errors).all():
-        yield (
+        run.warn(
             "no_standard_errors",
             "The likelihood is flat at its maximum, or is highest at the edge of what a parameter "
             "can be, so the coefficients have no standard errors. Try a simpler model.",

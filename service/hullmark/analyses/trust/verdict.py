@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes, production
 from hullmark.analyses.frontier.helpers.replications import Intervals, Series, compute_part, gather
 from hullmark.analyses.method import Method, Split
 from hullmark.analyses.options import DataOptions
@@ -152,13 +152,13 @@ def _judge(
     standing = [
         _STANDINGS[one] if known else None for one, known in zip(called, scored, strict=True)
     ]
-    production.warn_of_no_output(run, sample.rows[result.score == 0])
+    outcomes.warn_of_no_output(run, sample.rows[result.score == 0])
     _warn_of_missing_intervals(evidence, scored & np.isnan(finding.limits.lower), run)
     run.add(
         "scores",
         sample.rows,
         score=result.score,
-        status=production.statuses(run, sample.rows, result.answers.status),
+        status=outcomes.statuses(run, sample.rows, result.answers.status),
         standing=standing,
         doubt=doubt,
         **{name: np.where(scored, ends, np.nan) for name, ends in vars(finding.limits).items()},
@@ -211,7 +211,7 @@ def _warn_of_missing_intervals(evidence: Evidence, missing: Bools, run: Run) -> 
     if missing.any() and any(trial.pool is None for trial in evidence.trials[-1]):
         warn_of_no_interval(run, rows[missing])
     else:
-        production.warn_unverified(run, rows, missing, "interval")
+        outcomes.warn_unverified(run, rows[missing], "interval")
 
 
 METHOD = Method(

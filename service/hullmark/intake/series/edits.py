@@ -11,8 +11,8 @@ from hullmark.analyses.dataset import MOST_PERIODS, Dataset, Key, Unit, Variable
 from hullmark.analyses.engine import METHODS, Analysis
 from hullmark.analyses.pairwise import MOST_JUDGMENTS, Judgment
 from hullmark.analyses.results import Notice
-from hullmark.analyses.sample import name_faults
 from hullmark.analyses.schema import Strict, listing
+from hullmark.analyses.variables import name_faults
 from hullmark.errors import Fault, Refusal, pointer, refuse
 from hullmark.files.reading.options import ImportOptions
 from hullmark.intake import json_text

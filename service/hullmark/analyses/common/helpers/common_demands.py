@@ -107,6 +107,6 @@ def conflict_fault(
         else "The outputs are too large beside the inputs for this model: state them in larger "
         'units of measure, or use "model": "maximin_ratio", which has no such limit.'
     )
-    when = f" in {sample.period}" if sample.period else ""
-    message = f"The model is infeasible{when}. These demands conflict: {'; '.join(words)}. {remedy}"
+    demanded = "; ".join(words)
+    message = f"The model is infeasible{sample.when}. These demands conflict: {demanded}. {remedy}"
     return Fault(clash[-1].at if clash else "/analysis/model", message)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from hullmark.analyses.results import Row, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample
+from hullmark.analyses.sample import Sample, flagged
 from hullmark.arrays import Floats
 from hullmark.numerics.factors import Factors, Spectrum
 
@@ -99,7 +99,7 @@ def add_side(side: Reduced, importance: Floats, sample: Sample, run: Run) -> Non
         cumulative_share=cumulative,
         kept=position <= len(side.names),
     )
-    order = np.argsort([run.dataset.position[name] for name in side.indicators])
+    order = run.dataset.column_order(side.indicators)
     labels = [run.dataset.variable(name).perspective for name in side.indicators]
     for k, factor in enumerate(side.names):
         vector, principal = factors.vectors[:, k], factors.principal[:, k]
@@ -154,11 +154,11 @@ def warn_about_side(side: Reduced, sample: Sample, run: Run) -> None:
     if against.any():
         effect = "better, though they are inputs" if role == "input" else "worse"
         message = f"These principal indicators load negatively, so more of them can score {effect}."
-        run.warn("negative_loading", message, variables=np.array(side.indicators)[against].tolist())
+        run.warn("negative_loading", message, variables=flagged(side.indicators, against))
     if not factors.importance.all():
         message = (
             "The indicators' importance cancels out in these factors. Their largest loading sets "
             "their sign, and their common weight is free to move."
         )
-        names = np.array(side.names)[factors.importance == 0].tolist()
+        names = flagged(side.names, factors.importance == 0)
         run.warn("factor_without_importance", message, variables=names)

@@ -47,12 +47,12 @@ class PairedTest(Row):
 
 def add_tests(scores: Mapping[str, Floats], period: str | None, run: Run) -> None:
     pairs = list(combinations(scores, 2))
-    outcomes = [wilcoxon(scores[a], scores[b]) for a, b in pairs]
-    adjusted = np.array([outcome.p_value for outcome in outcomes])
+    tests = [wilcoxon(scores[a], scores[b]) for a, b in pairs]
+    adjusted = np.array([test.p_value for test in tests])
     made = ~np.isnan(adjusted)
     adjusted[made] = holm(adjusted[made])
-    for (a, b), outcome, p_holm in zip(pairs, outcomes, adjusted, strict=True):
-        run.add("tests", period=period, test="wilcoxon", a=a, b=b, p_holm=p_holm, **vars(outcome))
+    for (a, b), test, p_holm in zip(pairs, tests, adjusted, strict=True):
+        run.add("tests", period=period, test="wilcoxon", a=a, b=b, p_holm=p_holm, **vars(test))
         if np.isnan(p_holm):
             message = f"No unit has different scores under '{a}' and '{b}', so there is no test."
             run.warn("no_difference", message)

@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import data_warnings, production
 from hullmark.analyses.options import RadialOptions
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, select, warn_left_out
 from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Ints
 from hullmark.errors import Fault, pointer, refuse
 
@@ -92,15 +93,11 @@ def warn_about_data(options: Planning, sample: Sample, run: Run) -> None:
     ]
     left_out = np.setdiff1d(wanted, sample.rows)
     holes = np.isnan(run.dataset.columns(sample.names, left_out)).any(axis=1)
-    for code, rows, reason in (
-        ("missing_values", left_out[holes], "have a missing value"),
-        ("all_zero_unit", left_out[~holes], "have nothing but zeros"),
-    ):
-        if len(rows):
-            run.warn(code, f"These units {reason}, so they are left out.", rows)
+    warn_left_out(run, left_out[holes], "missing_values", "have a missing value")
+    warn_left_out(run, left_out[~holes], "all_zero_unit", "have nothing but zeros")
     _warn_of_lost_periods(options, run)
-    production.warn_about_data(run, sample, options.returns_to_scale)
-    production.warn_about_unused_roles(run, sample.names)
+    data_warnings.warn_about_data(run, sample, options.returns_to_scale, options)
+    data_warnings.warn_about_unused_roles(run, sample.names, options)
 
 
 def _warn_of_lost_periods(options: Planning, run: Run) -> None:

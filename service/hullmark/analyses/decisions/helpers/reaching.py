@@ -11,7 +11,8 @@ from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.frontier.helpers.unit_parts import Searching
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, flagged, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.errors import refuse
 from hullmark.limits import Limits

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.frontier.helpers.production import warn_unverified
+from hullmark.analyses.frontier.helpers import outcomes
 from hullmark.analyses.results import UnitRow
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, add_by_variable
@@ -40,7 +40,7 @@ def add_benchmarks(
 ) -> None:
     """`names` are the projection's variables, where they are not just the sample's."""
     ok, rows = projection.mix.ok, sample.rows[projection.units]
-    warn_unverified(run, rows, ~ok, "target")
+    outcomes.warn_unverified(run, rows[~ok], "target")
     if "peers" in tables:
         add_peers(run, rows[ok], sample, projection.mix.take(ok))
     if "targets" in tables:
@@ -64,8 +64,7 @@ def add_peers(run: Run, rows: Ints, sample: Sample, mix: Answers, **further: str
     run.add(
         "peers",
         rows[unit[order]],
-        peer=[sample.dataset.ids[row] for row in peers[order]],
-        peer_period=[sample.dataset.periods[row] for row in peers[order]],
         intensity=intensity[order],
+        **sample.dataset.naming("peer", peers[order]),
         **further,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.frontier.helpers.replications import NO_SERIES, Replications, Series
-from hullmark.analyses.numbers import fixed
+from hullmark.analyses.numbers import p_in_words
 from hullmark.analyses.results import Row
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
@@ -167,7 +167,3 @@ def groups_headline(view: View) -> Iterator[str]:
 
 def _lead_in_words(ahead: str, behind: str) -> str:
     return f"{named(ahead)} scores above {named(behind)}"
-
-
-def p_in_words(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {fixed(p_value)}"

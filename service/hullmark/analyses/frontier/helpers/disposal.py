@@ -6,8 +6,9 @@ from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.options import DataOptions
-from hullmark.analyses.sample import further_variables, select
+from hullmark.analyses.sample import select
 from hullmark.analyses.schema import Name
+from hullmark.analyses.variables import further_variables
 from hullmark.errors import Fault, Refusal, refuse
 
 

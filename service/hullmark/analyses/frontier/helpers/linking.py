@@ -1,13 +1,14 @@
 """What `network_sbm` and `dynamic_sbm` share: options, limits, warnings and words."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.frontier.helpers import production
-from hullmark.analyses.frontier.helpers.sizing import refuse_if_endless
+from hullmark.analyses.frontier.helpers import outcomes, production
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, UnitRow
@@ -53,14 +54,14 @@ def enforce_size(
         )
         raise Refusal([Fault("/analysis", message)], "limit_exceeded")
     work = sum(count * rows**2 * (rows + parts * count / 50) for count in units)
-    refuse_if_endless(work * (4e-8 if options.solver == "auto" else 4e-7), limits)
+    production.refuse_if_endless(work * (4e-8 if options.solver == "auto" else 4e-7), limits)
 
 
-def warn(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
-    """Says where the answer is not unique. Returns `split_unique`."""
+def split_unique(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
+    """That column of `scores`, with warnings where the answer is not unique."""
     width = (found.highest - found.lowest).max(axis=1)
     several: Bools = width > SAME_SPLIT
-    production.warn_unverified(run, rows, np.isnan(width) & ~np.isnan(found.score), "split")
+    outcomes.warn_unverified(run, rows[np.isnan(width) & ~np.isnan(found.score)], "split")
     if several.any():
         message = (
             f"These units' score splits among the {parts} in more than one way, so their targets "
@@ -73,7 +74,7 @@ def warn(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:
     return [None if np.isnan(one) else bool(one <= SAME_SPLIT) for one in width]
 
 
-def play(part: Record, key: str) -> Iterator[str]:
+def other_splits(part: Record, key: str) -> Iterator[str]:
     """A sentence about a row of `PartScore` whose score is one of many."""
     if part["highest"] - part["lowest"] > SAME_SPLIT:
         yield (
@@ -83,12 +84,11 @@ def play(part: Record, key: str) -> Iterator[str]:
 
 
 def weakest_on_average(parts: Iterator[Record], key: str) -> Iterator[str]:
-    totals: dict[str, tuple[float, int]] = {}
+    scores = defaultdict(list)
     for part in parts:
         if part["score"] is not None:
-            total, count = totals.get(part[key], (0.0, 0))
-            totals[part[key]] = total + part["score"], count + 1
-    means = {name: total / count for name, (total, count) in totals.items()}
+            scores[part[key]].append(part["score"])
+    means = {name: fmean(own) for name, own in scores.items()}
     if means and max(means.values()) - min(means.values()) > TIE:
         name = min(means, key=means.__getitem__)
         yield f"The weakest {key} is {named(name)}, with a mean score of {fixed(means[name])}."

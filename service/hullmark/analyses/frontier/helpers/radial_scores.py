@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import outcomes
 from hullmark.analyses.frontier.helpers.comparisons import Comparison
 from hullmark.analyses.run import Run
 from hullmark.arrays import Bools, Floats, Ints
@@ -42,7 +42,7 @@ class Scored:
     def merit(self, units: Ints, rows: Ints, run: Run) -> Floats:
         """What these units are ranked by. Those that nothing compares with come first."""
         figures = (self.score[units], self.super_score[units], self.super_status[units])
-        return np.where(self.beyond[units], np.inf, production.super_ranking(run, rows, *figures))
+        return np.where(self.beyond[units], np.inf, outcomes.super_ranking(run, rows, *figures))
 
 
 def convex(

@@ -6,6 +6,7 @@ import numpy as np
 
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, flagged
+from hullmark.analyses.schema import listing
 from hullmark.arrays import Floats
 from hullmark.numerics.agreement import correlate, midranks
 from hullmark.numerics.dominance import inversions, plainest
@@ -55,9 +56,8 @@ def warn_if_size_decides(run: Run, sample: Sample, score: Floats, remedy: str) -
         size = np.mean([midranks(column) for column in part.x.T], axis=0)
         found = correlate(size, ranks(own))
         if abs(found.spearman) >= _STRONG_CORRELATION and found.spearman_p < 0.01:
-            when = f" in {part.period}" if part.period else ""
             message = (
-                f"The ranking{when} largely follows size, with "
+                f"The ranking{part.when} largely follows size, with "
                 f"{'large' if found.spearman > 0 else 'small'} units first: its rank correlation "
                 f"with the inputs is {found.spearman:.2f}. {remedy}"
             )
@@ -73,6 +73,4 @@ def _by_period(sample: Sample, score: Floats) -> Iterator[tuple[Sample, Floats]]
 
 
 def _quoted(names: Sequence[str]) -> str:
-    shown = ", ".join(f"'{name}'" for name in names[:_NAMED_VARIABLES])
-    more = len(names) - _NAMED_VARIABLES
-    return f"{shown} and {more} more" if more > 0 else shown
+    return listing((f"'{name}'" for name in names), _NAMED_VARIABLES)

@@ -12,7 +12,7 @@ from pydantic import Field, PrivateAttr
 
 from hullmark.analyses.dataset import Dataset, Key, Unit, faults
 from hullmark.analyses.options import DataOptions, Options
-from hullmark.analyses.sample import Sample
+from hullmark.analyses.sample import MISSING, Sample
 from hullmark.analyses.schema import Name, Strict, Text, suggestion
 from hullmark.arrays import Ints
 from hullmark.errors import Fault, Refusal, refuse
@@ -59,8 +59,7 @@ class Reference(Strict):
                 "dataset, and name them by 'units', 'group' or 'period'."
             )
             raise Refusal([Fault(f"{AT}/dataset_id", message)])
-        names = [*(options.inputs or []), *(options.outputs or [])]
-        copied = _copy(str(self.dataset_id), self._stored, names, levels)
+        copied = _copy(str(self.dataset_id), self._stored, options.variables, levels)
         return Reference(dataset_id=self.dataset_id, copied=copied)
 
     def _faults(self, options: DataOptions, dataset: Dataset) -> Iterator[Fault]:
@@ -107,8 +106,7 @@ class Reference(Strict):
             values=np.array([[unit["values"].get(n) for n in names] for unit in units], float),
             attributes={n: [own.get(n) for own in given] for n in whole.dataset.attributes},
         )
-        order = np.lexsort((np.array(other.ids), other.period_index))
-        sample = replace(whole, dataset=other, rows=order)
+        sample = Sample.of(options, other)
         incomplete = np.isnan(sample.values).any(axis=1) & (options.missing == "exclude")
         usable = sample.values.any(axis=1) & ~incomplete
         return sample.take(np.flatnonzero(usable))
@@ -119,8 +117,7 @@ class Reference(Strict):
         """The copied units are held to the `rules` of the job's own."""
         if self.copied:
             sample = self.sample(options, whole)
-            trouble = 'is missing. Supply it, or set "missing": "exclude" to leave the unit out.'
-            holes = sample.cell_faults(np.isnan(sample.values), sample.names, trouble)
+            holes = sample.cell_faults(np.isnan(sample.values), sample.names, MISSING)
             for found in (faults(sample.dataset), holes, rules(sample)):
                 for fault in found:
                     yield Fault(f"{AT}/dataset_id", f"In the reference dataset: {fault.message}")

@@ -48,16 +48,19 @@ def _offers_vrs_on(options: DataOptions, side: str) -> bool:
     return offers(options, "returns_to_scale", "vrs") and offers(options, "orientation", side)
 
 
-def for_ratios(options: DataOptions | None) -> str:
-    if options is None or offers(options, "returns_to_scale", "vrs"):
+def for_ratios(options: DataOptions) -> str:
+    # The disposal of undesirable outputs may rule vrs out.
+    if offers(options, "returns_to_scale", "vrs") and not getattr(options, "disposal", None):
         return f"Use {VRS} with them."
     return "Replace each by the amounts that it is made from."
 
 
-def for_undesirable_outputs(options: DataOptions | None) -> str:
-    if options is not None and "undesirable_outputs" in type(options).model_fields:
+def for_undesirable_outputs(options: DataOptions) -> str:
+    if options.method == "benefit_of_doubt":
+        return "Turn them round yourself, so that more is better. Name them in 'outputs' then."
+    if "undesirable_outputs" in type(options).model_fields:
         return "Name them in 'undesirable_outputs'."
     remedy = "Name them in 'inputs', so that less counts as better"
-    if options is not None and options.method == "dea":
+    if options.method == "dea":
         return f'{remedy}, or use {{"method": "sbm"}}.'
     return f"{remedy}."

@@ -21,7 +21,7 @@ _BULK_FROM_UNITS = 300
 
 
 @dataclass(frozen=True)
-class Finished:
+class Recalled:
     """What a job found, by dataset row."""
 
     score: Floats
@@ -54,7 +54,7 @@ def rescore_row(
     return alone, dea.score(options, alone, run, targets)
 
 
-def new_rank(options: DeaOptions, sample: Sample, unit: int, own: float, job: Finished) -> float:
+def new_rank(options: DeaOptions, sample: Sample, unit: int, own: float, job: Recalled) -> float:
     """The rank of a changed unit whose merit is now `own`."""
     if options.limits_peers:
         return _rank_afresh(options, sample, sample.rows[unit])

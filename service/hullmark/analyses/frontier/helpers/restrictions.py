@@ -7,7 +7,8 @@ from typing import Annotated, Literal, TypeVar
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.schema import Name, Strict, suggestion
+from hullmark.analyses.schema import Name, Strict
+from hullmark.analyses.variables import not_in_model
 from hullmark.arrays import Floats, Ints
 from hullmark.errors import Fault
 
@@ -68,9 +69,7 @@ def restriction_faults(restrictions: Sequence[Restriction], names: list[str]) ->
     for index, rule in enumerate(restrictions):
         named = rule.model_dump(include={"variable", "numerator", "denominator"})
         for key, name in named.items():
-            if name not in names:
-                message = f"'{name}' is not an input or output here. {suggestion(name, names)}"
-                yield Fault(f"{AT}/{index}/{key}", message)
+            yield from not_in_model(name, names, f"{AT}/{index}/{key}")
         if len(set(named.values())) < len(named):
             yield Fault(f"{AT}/{index}", "A ratio needs two different variables. Change one.")
         if rule.min is None and rule.max is None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
+from hullmark.analyses.dataset import Dataset
+from hullmark.analyses.method import OptionsT, Split
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
@@ -16,7 +18,7 @@ _STEPS_PER_PART = 250_000
 _MOST_PARTS = 32
 _SECONDS_PER_STEP, _SECONDS_PER_UNIT = 1e-5, 0.01
 
-Search = Callable[[Sample, Ints], Iterator[Floats]]
+Search = Callable[[Sample, Ints, Run], Iterator[Floats]]
 """Gives an array of figures for each of some units of a sample, in turn."""
 
 
@@ -33,6 +35,7 @@ class Searching(DataOptions):
 @dataclass(frozen=True)
 class UnitWork:
     samples: Sequence[Sample]
+    search: Search
     effort: Callable[[Sample], int]
     """What the search for one unit of a sample costs, counted in small linear programs."""
 
@@ -51,13 +54,13 @@ class UnitWork:
         what = "seconds, the estimate for all these units,"
         limits.enforce("max_job_seconds", seconds, what, "/dataset/units")
 
-    def part(self, search: Search, run: Run, index: int) -> Floats:
-        return self._records(search, run, index, self.part_count)
+    def part(self, run: Run, index: int) -> Floats:
+        return self._records(run, index, self.part_count)
 
-    def by_row(self, search: Search, run: Run) -> dict[int, Floats]:
+    def by_row(self, run: Run) -> dict[int, Floats]:
         """Each dataset row's figures, from the workers' parts or else computed here."""
         found = {}
-        for part in run.parts or [self._records(search, run, 0, 1)]:
+        for part in run.parts or [self._records(run, 0, 1)]:
             start = 0
             while start < len(part):
                 end = start + 2 + int(part[start + 1])
@@ -65,7 +68,7 @@ class UnitWork:
                 start = end
         return found
 
-    def _records(self, search: Search, run: Run, index: int, count: int) -> Floats:
+    def _records(self, run: Run, index: int, count: int) -> Floats:
         """For every `count`th unit: its dataset row, the number of its figures, and those."""
         records, first = [np.zeros(0)], 0
         for sample in self.samples:
@@ -73,7 +76,15 @@ class UnitWork:
             first += len(sample)
             if not len(units):
                 continue
-            for row, figures in zip(sample.rows[units], search(sample, units), strict=True):
+            found = self.search(sample, units, run)
+            for row, figures in zip(sample.rows[units], found, strict=True):
                 records.append(np.concatenate([[row, figures.size], figures.ravel()]))
                 run.solver.advance(self.effort(sample))
         return np.concatenate(records)
+
+
+def by_unit(work: Callable[[OptionsT, Dataset], UnitWork]) -> Split[OptionsT]:
+    return Split(
+        count=lambda options, dataset: work(options, dataset).part_count,
+        run=lambda options, dataset, run, index: work(options, dataset).part(run, index),
+    )

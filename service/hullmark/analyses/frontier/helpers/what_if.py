@@ -11,7 +11,7 @@ from hullmark.analyses.dataset import Dataset, Key
 from hullmark.analyses.frontier import dea
 from hullmark.analyses.frontier.dea import DeaOptions
 from hullmark.analyses.frontier.helpers.benchmarks import PeerRow, TargetRow, add_benchmarks
-from hullmark.analyses.frontier.helpers.rescoring import Finished, new_rank, rescore_row
+from hullmark.analyses.frontier.helpers.rescoring import Recalled, new_rank, rescore_row
 from hullmark.analyses.results import Columns, Notice, Status, as_rows
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample, select
@@ -57,7 +57,7 @@ class WhatIf(BaseModel):
 
 def recall(
     request: WhatIfRequest, scores: Iterable[Columns], peers: Iterable[Columns] | None
-) -> Finished:
+) -> Recalled:
     """Read what is needed of the job's tables. `peers` is read only for a frontier unit."""
     blocks = list(scores)
     keys = [key for block in blocks for key in zip(block["unit"], block["period"], strict=True)]
@@ -68,19 +68,19 @@ def recall(
     wanted = [key for key in keys if key[0] == request.unit and request.period in (None, key[1])]
     # Only a score between 0 and 1 proves a unit dominated: one with no output may be a peer.
     if all(0 < score[rows[key]] < 1 - TIE for key in wanted):
-        return Finished(score, rank, np.zeros(0, dtype=np.intp))
+        return Recalled(score, rank, np.zeros(0, dtype=np.intp))
     if peers is None:
-        return Finished(score, rank, None)
+        return Recalled(score, rank, None)
     leaning = [
         rows[unit, period]
         for block in peers
         for unit, period, peer in zip(block["unit"], block["period"], block["peer"], strict=True)
         if peer == request.unit
     ]
-    return Finished(score, rank, np.array(leaning, dtype=np.intp))
+    return Recalled(score, rank, np.array(leaning, dtype=np.intp))
 
 
-def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: Finished) -> WhatIf:
+def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: Recalled) -> WhatIf:
     """Raises `Refusal` for values that a rerun could not score."""
     refuse(_request_faults(request, options, dataset))
     sample, unit = _changed(request, options, dataset)
@@ -118,7 +118,7 @@ def answer(request: WhatIfRequest, options: DeaOptions, dataset: Dataset, job: F
 def _request_faults(
     request: WhatIfRequest, options: DeaOptions, dataset: Dataset
 ) -> Iterator[Fault]:
-    names = [*(options.inputs or []), *(options.outputs or [])]
+    names = options.variables
     for name in request.values:
         if name not in names:
             message = f"'{name}' is not an input or output of this job. {suggestion(name, names)}"
@@ -150,7 +150,7 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
     keys = list(zip(dataset.ids, dataset.periods, strict=True))
     row, values, hint = keys.index(key) if key in keys else len(keys), dataset.values, ""
     if row == len(keys):
-        if not request.values.keys() >= {*(options.inputs or []), *(options.outputs or [])}:
+        if not request.values.keys() >= set(options.variables):
             hint = f" The unit is new to the data. {suggestion(request.unit, set(dataset.ids))}"
         values = np.vstack([values, np.full(values.shape[1], np.nan)])
         dataset = replace(
@@ -178,9 +178,7 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
 def _check_unit(options: DeaOptions, dataset: Dataset, row: int, hint: str) -> None:
     """The checks of a new job, on this one unit, pointing into the what-if request."""
     alone = dataset.take([row])
-    sample = Sample(
-        alone, np.array([0]), sorted(options.inputs or []), sorted(options.outputs or [])
-    )
+    sample = Sample.of(options, alone)
     try:
         refuse(
             sample.cell_faults(np.isnan(sample.values), sample.names, f"is missing. Give it.{hint}")

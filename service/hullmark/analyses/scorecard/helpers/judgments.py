@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,9 +25,9 @@ class Group:
     """For each comparison, how many made it."""
     sources: list[int]
     """For each comparison, the index of its first judgment in the request."""
-    mentions: list[int] = field(default_factory=list)
+    mentions: list[int]
     """For each criterion, the index of the first judgment that names it."""
-    disagreement: list[float] = field(default_factory=list)
+    disagreement: list[float]
     """For each comparison, the geometric standard deviation of the experts' middle values."""
 
     @property

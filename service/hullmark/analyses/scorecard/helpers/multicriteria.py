@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from hullmark.analyses.dataset import Dataset
-from hullmark.analyses.frontier.helpers import production
+from hullmark.analyses.frontier.helpers import data_warnings
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import Row, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, select, with_variables
+from hullmark.analyses.sample import Sample, flagged, select
 from hullmark.analyses.scorecard.helpers import priorities
 from hullmark.analyses.scorecard.helpers.weight_sources import (
     AT,
@@ -21,6 +21,7 @@ from hullmark.analyses.scorecard.helpers.weight_sources import (
     source_faults,
     weigher,
 )
+from hullmark.analyses.variables import with_variables
 from hullmark.arrays import Bools, Floats
 from hullmark.errors import refuse
 from hullmark.limits import Limits
@@ -109,7 +110,7 @@ def weighted_samples(
 ) -> Iterator[tuple[Sample, Floats]]:
     """Each set of units to score, with its weights. Adds the shared tables on the way."""
     whole = select(options, run.dataset, run, keep_empty=True)
-    production.warn_about_unused_roles(run, whole.names)
+    data_warnings.warn_about_unused_roles(run, whole.names, options)
     weights_for = weigher(options.weights, whole.names, run)
     for sample in whole.frontiers(options):
         weights = weights_for(sample)
@@ -124,7 +125,7 @@ def weighted_samples(
 
 
 def _add_weights(sample: Sample, weights: Floats, run: Run) -> None:
-    order = np.argsort([run.dataset.position[name] for name in sample.names])
+    order = run.dataset.column_order(sample.names)
     names, benefit = [sample.names[column] for column in order], benefits(sample)[order]
     least, most = sample.values.min(axis=0)[order], sample.values.max(axis=0)[order]
     run.add(
@@ -143,7 +144,7 @@ def _warn_about_data(sample: Sample, weights: Floats, run: Run) -> None:
     varies = criteria.varies(sample.values)
     if not varies.all():
         message = "These criteria are the same for every unit, so they tell no units apart."
-        run.warn("constant_column", message, variables=np.array(sample.names)[~varies].tolist())
+        run.warn("constant_column", message, variables=flagged(sample.names, ~varies))
     if not weights[varies].any():
         message = "No criterion with any weight differs among these units, so they all tie."
         run.warn("all_tied", message, sample.rows)
@@ -161,7 +162,7 @@ def _add_perspectives(sample: Sample, weights: Floats, scorer: Scorer, run: Run)
         return
     if not all(labels):
         message = "These criteria have no perspective, so they count only in the overall score."
-        run.warn("no_perspective", message, variables=np.array(sample.names)[labels == ""].tolist())
+        run.warn("no_perspective", message, variables=flagged(sample.names, labels == ""))
     for perspective in sorted(filter(None, set(labels.tolist()))):
         inside = labels == perspective
         local = weights[inside]

@@ -1,7 +1,7 @@
 """Fuzzy AHP over a hierarchy, for `fuzzy_ahp` and for the methods that take its weights."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, TypeVar
 
@@ -99,12 +99,11 @@ class MergedJudgment(Row):
 
 @dataclass(frozen=True)
 class Weighed:
-    """Weights by criterion, NaN where unverified, and each group's λ."""
+    """Weights by criterion, NaN where unverified, and what was found under each parent."""
 
     groups: list[Group]
     weights: dict[str, float]
-    levels: list[float]
-    siblings: list[Siblings] = field(default_factory=list)
+    siblings: list[Siblings]
 
 
 def with_judgments(judged: JudgedT, dataset: Dataset, at: str) -> tuple[JudgedT, str]:
@@ -176,7 +175,7 @@ def weigh(judged: Judged, run: Run, table: str) -> Weighed:
             weight=overall,
             leaf=[name not in parents for name in group.criteria],
         )
-    return Weighed(groups, weights, [found.level for found in siblings], siblings)
+    return Weighed(groups, weights, siblings)
 
 
 def _add_evidence(group: Group, found: Siblings, spread: float, run: Run) -> None:

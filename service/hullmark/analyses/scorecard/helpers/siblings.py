@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from hullmark.analyses.run import Run
+from hullmark.analyses.sample import flagged
 from hullmark.analyses.scorecard.helpers.judgments import Group
 from hullmark.arrays import Bools, Floats
 from hullmark.numerics import fuzzy, saaty
@@ -92,7 +93,7 @@ def _chang(group: Group, found: Siblings, spread: float, run: Run) -> Siblings:
             "Chang's method gives these criteria a weight of zero, so they count for nothing. "
             'Use "algorithm": "mikhailov" to keep them.'
         )
-        run.warn("zero_weight", message, variables=np.array(group.criteria)[weights == 0].tolist())
+        run.warn("zero_weight", message, variables=flagged(group.criteria, weights == 0))
     return replace(found, weights=weights, widened=widened)
 
 

@@ -14,6 +14,7 @@ from hullmark.analyses.sample import Sample
 from hullmark.analyses.schema import Name, Strict, listing, suggestion
 from hullmark.analyses.scorecard.helpers import priorities
 from hullmark.analyses.scorecard.helpers.judgments import leaves
+from hullmark.analyses.variables import not_in_model
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, pointer
 from hullmark.limits import Limits
@@ -64,9 +65,7 @@ def source_faults(
 
 def _given_faults(source: GivenWeights, sample: Sample) -> Iterator[Fault]:
     for name in source.values:
-        if name not in sample.names:
-            message = f"'{name}' is not an input or output here. {suggestion(name, sample.names)}"
-            yield Fault(AT + pointer("values", name), message)
+        yield from not_in_model(name, sample.names, AT + pointer("values", name))
     if absent := [name for name in sample.names if name not in source.values]:
         message = f"There is no weight for {listing(absent, 20)}. Give each one; 0 is allowed."
         yield Fault(f"{AT}/values", message)

@@ -49,9 +49,8 @@ def valued(rules: list[Relative], sample: Sample) -> tuple[Floats, Floats]:
         return sample.x, sample.y
     if not _can_hold(rules, sample):
         clash = conflict(rules, lambda kept: _can_hold(kept, sample))
-        when = f" in {sample.period}" if sample.period else ""
         message = (
-            f"No weights give the inputs, the outputs and each ratio some weight{when} with "
+            f"No weights give the inputs, the outputs and each ratio some weight{sample.when} with "
             f"{'; '.join(map(str, clash))}. Widen or remove one of the bounds."
         )
         raise Refusal([Fault(f"{AT}/{rules.index(clash[-1])}", message)])

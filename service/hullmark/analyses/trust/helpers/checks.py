@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from hullmark.analyses.frontier.helpers.bootstrap_tests import p_in_words
-from hullmark.analyses.numbers import counted, fixed
+from hullmark.analyses.numbers import counted, fixed, p_in_words
 from hullmark.analyses.results import Row
 from hullmark.analyses.sample import Sample
 from hullmark.analyses.trust.helpers.evidence import Evidence, Finding

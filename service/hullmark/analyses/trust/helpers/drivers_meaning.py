@@ -26,8 +26,11 @@ def _clear(view: View, term: Record) -> bool:
     if term["lower"] * term["estimate"] < 0:
         return False
     level = 1 - view.job.analysis["confidence"]
-    tests = [row for row in view.small_table("tests") if row["factor"] == term["factor"]]
-    return all(row["degrees_of_freedom"] == 1 or (row["p_value"] or 0) < level for row in tests)
+    return all(
+        row["p_value"] is not None and row["p_value"] < level
+        for row in view.small_table("tests")
+        if row["factor"] == term["factor"] and row["degrees_of_freedom"] > 1
+    )
 
 
 def _finding(view: View, term: Record) -> str:

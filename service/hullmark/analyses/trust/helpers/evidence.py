@@ -11,7 +11,7 @@ from hullmark.analyses.sample import Sample
 from hullmark.arrays import Floats, Ints
 from hullmark.numerics import frontier_tests
 from hullmark.numerics.radial import Measure
-from hullmark.numerics.standings import Limits, Trial, joint_leads, leads, widest
+from hullmark.numerics.standings import Ranges, Trial, joint_leads, leads, widest
 from hullmark.numerics.technology import Orientation, Returns, Technology
 from hullmark.solver.session import Solver
 
@@ -30,9 +30,9 @@ class Finding:
     """The model that gives the scores, on all the units."""
     p_value: float | None
     """Of constant returns, where they were tested."""
-    own: Limits
-    under_any_model: Limits
-    limits: Limits
+    own: Ranges
+    under_any_model: Ranges
+    limits: Ranges
     """Under any model in play, and without the outliers too."""
 
 

@@ -26,8 +26,8 @@ from hullmark.numerics.radial import Radial
 # On the scale of distances, where the frontier is 1 and a score of a half is 2.
 _WIDE_BANDWIDTH = 1.0
 _TOO_SHORT = (
-    "In simulations with 20 to 100 units, the 95% intervals of this published procedure held the "
-    "true score only 57% to 86% of the time. For intervals that hold their level, use "
+    "In simulations, the intervals of this published procedure hold the true score far less often "
+    "than they state. For intervals that hold their level, use "
     '{"method": "bootstrap", "procedure": "calibrated"}.'
 )
 

@@ -37,7 +37,8 @@ def _headline(view: View) -> Iterator[str]:
     else:
         yield "The units differ by more than noise explains."
         if not view.warns_of("level_not_identified"):
-            yield f"On average they are {percent(summary['mean_score'])} efficient."
+            mean = percent(summary["mean_score"])
+            yield f"On average{stock.over_periods(view)} they are {mean} efficient."
         trusted = not view.warns_of("no_noise")
         yield from (stock.first_and_last_by_intervals if trusted else stock.first_and_last)(view)
 

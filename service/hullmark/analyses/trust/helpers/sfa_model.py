@@ -10,9 +10,10 @@ from pydantic import Field
 from hullmark.analyses.dataset import Dataset
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, flagged, name_faults, with_variables
-from hullmark.analyses.schema import Name, suggestion
+from hullmark.analyses.sample import Sample, flagged
+from hullmark.analyses.schema import Name
 from hullmark.analyses.trust.helpers import covariates
+from hullmark.analyses.variables import name_faults, unknown_variable, with_variables
 from hullmark.arrays import Floats
 from hullmark.errors import Fault, pointer, refuse
 from hullmark.numerics import functional_form
@@ -107,9 +108,7 @@ def _cost_name_faults(options: SfaOptions, dataset: Dataset) -> Iterator[Fault]:
     else:
         yield from name_faults(options.prices, dataset, "/analysis/prices", "output")
     for at, name in places:
-        if name not in dataset.position:
-            hint = suggestion(name, dataset.position)
-            yield Fault(at, f"The dataset has no variable '{name}'. {hint}")
+        yield from unknown_variable(name, dataset, at)
 
 
 def _option_faults(options: SfaOptions, dataset: Dataset) -> Iterator[Fault]:
@@ -157,7 +156,7 @@ def specify(options: SfaOptions, dataset: Dataset, run: Run | None = None) -> Sp
     response, names, logs, shares = _logarithms(options, sample)
     translog = options.form == "translog"
     pairs = [(names[i], names[j]) for i, j in functional_form.pairs(len(names)) if translog]
-    listed = [*(options.inputs or []), *(options.outputs or []), *options.price_columns]
+    listed = options.variables + options.price_columns
     terms = ["intercept", *names, *(":".join(sorted(pair, key=listed.index)) for pair in pairs)]
     terms += ["trend"] * options.trend
     factors = covariates.covariates(sample, options.factors)

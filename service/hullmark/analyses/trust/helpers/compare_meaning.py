@@ -47,7 +47,7 @@ def _charts(view: View) -> Iterator[Chart]:
     yield Traces("Ranks across methods", caption, paths, x_names=[*map(named, labels)])
 
 
-CONSENSUS = Meaning(
+MEANING = Meaning(
     headline=[_agreement, stock.first_and_last],
     sureness=[
         Sureness(

@@ -38,7 +38,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Measured:
+class PeriodChange:
     step: Step
     index: Scores
     catch_up: Scores
@@ -66,7 +66,7 @@ def steps(whole: Sample) -> Iterator[Step]:
 
 def radial_changes(
     whole: Sample, returns: Returns, orientation: Orientation, pooling: bool, run: Run
-) -> Iterator[Measured]:
+) -> Iterator[PeriodChange]:
     score = partial(score_sample, orientation=orientation, run=run)
     own = variable = {sample.period: score(sample, "vrs") for sample in whole.by_period()}
     if returns != "vrs":
@@ -84,14 +84,14 @@ def radial_changes(
         )
         catch_up = Scores.own(after, now).over(Scores.own(before, then))
         idle, known = (before.score[then] == 0) | (after.score[now] == 0), ~np.isnan(index.score)
-        yield Measured(
+        yield PeriodChange(
             step, index, catch_up, idle, pure, Change(before, after, then[known], now[known])
         )
 
 
 def luenberger_changes(
     whole: Sample, undesirable: Sequence[str], weak: bool, pooling: bool, run: Run
-) -> Iterator[Measured]:
+) -> Iterator[PeriodChange]:
     def scores(frontier: Sample, units: Sample | None = None) -> Scores:
         technology = _with_undesirable(frontier, undesirable)
         points = technology if units is None else _with_undesirable(units, undesirable)
@@ -107,7 +107,7 @@ def luenberger_changes(
             index = between(from_before, now.over(scores(step.after, step.before.take(step.then))))
         else:
             index = step.in_pool(whole, pooled)
-        yield Measured(step, index, now.over(then), (then.score == 0) | (now.score == 0))
+        yield PeriodChange(step, index, now.over(then), (then.score == 0) | (now.score == 0))
 
 
 def _with_undesirable(sample: Sample, undesirable: Sequence[str]) -> Technology:

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from hullmark.analyses.frontier.helpers.sizing import refuse_if_endless
+from hullmark.analyses.frontier.helpers import production
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.run import Run
 from hullmark.analyses.sample import Sample
@@ -30,7 +30,7 @@ def check(options: DataOptions, sample: Sample, limits: Limits) -> None:
     remedy = "Send fewer, use another 'secondary_goal'"
     limits.enforce("max_matrix_units", max(sizes), "units in a game", "/dataset/units", remedy)
     each = (2e-5 if options.solver == "auto" else 3e-4) * max(1, len(sample.names) / 6) ** 2
-    refuse_if_endless(programs(sizes) * each, limits)
+    production.refuse_if_endless(programs(sizes) * each, limits)
 
 
 def _option_faults(options: DataOptions) -> Iterator[Fault]:

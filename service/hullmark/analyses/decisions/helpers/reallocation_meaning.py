@@ -24,14 +24,15 @@ def _headline(view: View) -> Iterator[str]:
     if not view.summary["movement"]:
         yield "No plan within the bounds does better than today's figures."
         return
+    free = " that may change" if view.job.analysis["non_discretionary"] else ""
     if view.job.analysis["orientation"] == "input":
         if factor < 1 - TIE:
             less = percent(1 - factor)
-            yield f"Together the units could make as much with {less} less of every input."
+            yield f"Together the units could make as much with {less} less of every input{free}."
     elif abs(factor - 1) > TIE:
         means = "On this budget" if view.job.analysis["budget"] else "With today's inputs"
         change = f"{percent(abs(factor - 1))} {'more' if factor > 1 else 'less'}"
-        yield f"{means} the units could together make {change} of every output."
+        yield f"{means} the units could together make {change} of every output{free}."
     changed = [(row["variable"], row["actual"], row["planned"]) for row in totals if row["change"]]
     if changed and (view.summary["slack"] or view.job.analysis["budget"]):
         yield f"In all, the plan would {moves(view, changed)}."

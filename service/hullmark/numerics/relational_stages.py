@@ -19,7 +19,7 @@ from hullmark.solver.session import Solver
 
 
 @dataclass(frozen=True)
-class TwoStage:
+class RelationalStages:
     """NaN where a program was not verified."""
 
     overall: Floats
@@ -30,7 +30,7 @@ class TwoStage:
     """Balanced among those that give `stage1`, with v·x = 1."""
 
 
-def two_stage(x: Floats, z: Floats, y: Floats, solver: Solver) -> TwoStage:
+def relational_stages(x: Floats, z: Floats, y: Floats, solver: Solver) -> RelationalStages:
     # Each unit is two activities of one technology: x into z, and z into y.
     network = Technology(np.vstack([x, 0 * x]), np.block([[z, 0 * y], [-z, y]]), "crs")
     spanning = [frontier(Technology(*stage, "crs"), solver) for stage in ((x, z), (z, y))]
@@ -44,7 +44,7 @@ def two_stage(x: Floats, z: Floats, y: Floats, solver: Solver) -> TwoStage:
         found = _solve(network, reference, points[again], side, solver, exactly=True)
         scores[:, again], weights[again] = found
     scores[scores > 1 - ROUNDING] = 1.0
-    return TwoStage(scores[0], scores[1], scores[2], weights)
+    return RelationalStages(scores[0], scores[1], scores[2], weights)
 
 
 def _solve(
