@@ -42,7 +42,7 @@ MOVED = {
     "api.faults": "intake.faults api.guards.problems",
     "api.gate": "api.guards.middleware Gate=api.guards.middleware:RequestGuard",
     "api.intake": "intake.storable intake.requests",
-    "files.grid": "files.reading.grid files.excel_limits",
+    "files.grid": "files.reading.grid files.reading.refusals files.excel_limits",
     "files.header": "files.reading.header.finding files.reading.header.headings",
     "files.layout": "files.reading.values.roles",
     "files.rows": "files.reading.tidy.body",

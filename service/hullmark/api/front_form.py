@@ -21,7 +21,7 @@ from hullmark.api.submission import submit
 from hullmark.errors import Fault, Refusal
 from hullmark.files.reading import importer
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.sources.formats import is_workbook
+from hullmark.files.reading.sources.formats import plain_size
 from hullmark.files.reading.text import brief
 from hullmark.intake.faults import Steps, faults_of
 from hullmark.intake.series.edits import PutPeriod
@@ -156,17 +156,13 @@ async def _look(service: Service, form: Form, file: bytes | None) -> None:
         await _preview(service, form, file)
     if file is not None and form.is_marked():
         asked = file, _import_options(form.import_parameters()), service.limits
-        found = await service.offload(page_work.file_facts, *asked, size=_size(file))
+        found = await service.offload(page_work.file_facts, *asked, size=plain_size(file))
         form.facts, form.warnings = found
 
 
 async def _preview(service: Service, form: Form, file: bytes) -> None:
     asked = file, _import_options(form.reading()), service.limits
-    form.show((await service.offload(importer.preview, *asked, size=_size(file))).model_dump())
-
-
-def _size(file: bytes) -> int | None:
-    return None if is_workbook(file) else len(file)
+    form.show((await service.offload(importer.preview, *asked, size=plain_size(file))).model_dump())
 
 
 async def _put_period(service: Service, workspace: str, form: Form, file: bytes) -> Job | None:

@@ -9,7 +9,7 @@ from hullmark.analyses.schema import suggestion
 from hullmark.api.guards.problems import Problem
 from hullmark.api.service import Service
 from hullmark.api.submission import queue_full
-from hullmark.files.reading.sources.formats import is_workbook
+from hullmark.files.reading.sources.formats import plain_size
 from hullmark.intake.series.drafts import draft
 from hullmark.intake.series.edits import Define, DeletePeriod, Edit
 from hullmark.jobs import revisions
@@ -60,10 +60,8 @@ def _check_deletion(periods: list[str], period: str) -> None:
 
 
 async def _size(service: Service, base: Series | None, edit: Edit) -> int | None:
-    body = b"" if isinstance(edit, DeletePeriod) else edit.body
-    if is_workbook(body):  # A small workbook may unpack to a large one.
-        return None
-    if base is None or base.dataset_id is None:
-        return len(body)
+    size = 0 if isinstance(edit, DeletePeriod) else plain_size(edit.body)
+    if size is None or base is None or base.dataset_id is None:
+        return size
     stored = await service.read(quota.dataset_bytes, base.workspace, base.dataset_id)
-    return len(body) + (stored or 0)
+    return size + (stored or 0)

@@ -22,7 +22,7 @@ from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal, pointer, refuse
 from hullmark.files.reading.importer import PREVIEW_ROWS
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.sources.formats import is_workbook
+from hullmark.files.reading.sources.formats import plain_size
 from hullmark.files.reading.summary import Reading
 from hullmark.files.reading.text import brief
 from hullmark.intake import storable
@@ -139,5 +139,6 @@ async def read_file(
     service: Service, data: bytes, options: ImportOptions
 ) -> tuple[PackedDataset, Reading]:
     """The dataset with all its warnings, ready for `store.datasets.add`."""
-    size = None if is_workbook(data) else len(data)  # A small workbook may unpack to a large one.
-    return await service.offload(storable.read_file, data, options, service.limits, size=size)
+    return await service.offload(
+        storable.read_file, data, options, service.limits, size=plain_size(data)
+    )

@@ -6,8 +6,7 @@ from datetime import date, time, timedelta
 from typing import Literal
 
 from hullmark.analyses.results import Notice
-from hullmark.errors import Fault, Refusal, pointer
-from hullmark.limits import Limits
+from hullmark.errors import Fault, pointer
 
 # An empty cell is "".
 Cell = str | float | bool | date | time | timedelta
@@ -105,25 +104,6 @@ def cell_fault(cell: str, trouble: str, sheet: str | None = None) -> Fault:
     return Fault(FILE + pointer(cell), f"Cell {cell}{where} {trouble}")
 
 
-def parameter_fault(name: str, message: str) -> Fault:
-    return Fault(pointer("query", name), message)
-
-
-def unreadable(message: str) -> Refusal:
-    return Refusal([Fault(FILE, message)], "unreadable_file")
-
-
-def damaged() -> Refusal:
-    return unreadable(
-        "The file is damaged, cut short, or not a spreadsheet. Save it again as xlsx or CSV. "
-        "With curl, send it with --data-binary, since --data alters files."
-    )
-
-
-def locked() -> Refusal:
-    return unreadable("The file is protected by a password. Save a copy without one.")
-
-
 def column_letter(index: int) -> str:
     more, last = divmod(index, 26)
     return (column_letter(more - 1) if more else "") + chr(ord("A") + last)
@@ -150,31 +130,3 @@ def trimmed(row: list[Cell]) -> list[Cell]:
     while end and is_blank(row[end - 1]):
         end -= 1
     return row if end == len(row) else row[:end]
-
-
-def cell_room(limits: Limits) -> int:
-    """The most cells that a sheet may span: the largest dataset, with its keys and margins."""
-    margin = MARGIN_ROWS * (limits.max_variables + KEY_COLUMNS)
-    return limits.max_cells + KEY_COLUMNS * limits.max_rows + margin
-
-
-def over_limit(limits: Limits, limit: str, trouble: str, remedy: str) -> Refusal:
-    """For a file that is refused before its exact size is known."""
-    message = (
-        f"{trouble}, which is over the limit of {getattr(limits, limit):,} "
-        f"{limit.rpartition('_')[2]}. {remedy}, or have the operator raise "
-        f"HULLMARK_{limit.upper()}."
-    )
-    return Refusal([Fault(FILE, message)], "limit_exceeded")
-
-
-def enforce_rows(rows: int, limits: Limits) -> None:
-    if rows > limits.max_rows + MARGIN_ROWS:
-        raise over_limit(limits, "max_rows", f"The file has {rows:,} rows or more", "Send fewer")
-
-
-def enforce_span(cells: int, corner: str, limits: Limits, sheet: str | None = None) -> None:
-    if cells > cell_room(limits):
-        what = f"Sheet '{sheet}'" if sheet else "The file"
-        trouble = f"{what} spans {cells:,} cells or more, as far as {corner}"
-        raise over_limit(limits, "max_cells", trouble, "Delete what is not part of the table")

@@ -1,4 +1,4 @@
-"""From the bytes of a file to a dataset, with an account of how they were read."""
+"""From the bytes of a file to a dataset, with a summary of how they were read."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -16,15 +16,16 @@ from hullmark.files.reading.grid import FILE, is_blank
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.region.choosing import Opened, open_file, sheet_warnings
 from hullmark.files.reading.summary import Preview, PreviewColumn, Reading
-from hullmark.files.reading.text import brief
+from hullmark.files.reading.text import brief, quoted
 from hullmark.files.reading.tidy.layouts import tidy_table
 from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.values import doubts
-from hullmark.files.reading.values.account import reading_of, skip_warnings, source_of
-from hullmark.files.reading.values.figures import Column, NumberReader, Numbers
+from hullmark.files.reading.values.column import Column
+from hullmark.files.reading.values.figures import NumberReader, Numbers
 from hullmark.files.reading.values.keys import key_faults, key_text, read_keys
 from hullmark.files.reading.values.roles import assign_roles
-from hullmark.files.reading.values.units import units_alone
+from hullmark.files.reading.values.summarizing import reading_of, skip_warnings, source_of
+from hullmark.files.reading.values.unit_rows import units_alone
 from hullmark.limits import Limits
 
 PREVIEW_ROWS = 8
@@ -179,7 +180,7 @@ def _in_the_query(fault: Fault) -> Fault:
 
 def _layout_warnings(table: Table, dataset: Dataset) -> Iterator[Notice]:
     if table.layout == "columns":
-        units = listing((f"'{unit}'" for unit in dict.fromkeys(dataset.ids)), 20)
+        units = quoted(dict.fromkeys(dataset.ids), 20)
         message = f"The units run across the columns: {units}. Leave out any other with skip_unit=."
         yield Notice(code="layout_inferred", message=message)
     if dataset.period_doubt:

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Literal
 
 from hullmark.files.reading.grid import Cell
-from hullmark.files.reading.text import DIGITS, INVISIBLE, NON_JOINER, tidy
+from hullmark.files.reading.text import DIGITS, INVISIBLE, NON_JOINER
 
 Mark = Literal[".", ","]
 
@@ -42,7 +42,6 @@ _BODY = re.compile(
     r"[.,٫]?[01](?:[01.,٫٬/' ]*[01])?(?:\.(?![01]))?(?P<exponent>[eE][+-]?0?[01]{1,2})?"
 )
 _PYTHONIC = re.compile(r" *-?[01]+(\.[01]+)?([eE][+-]?[01]+)? *")
-_YEAR = re.compile(r"(1[349]\d\d|20\d\d)(?:[/-]\d\d|[/-]\d{4})?")
 # What may stand around the digits (n), a currency aside.
 _POSITIVE = {"n", "+n"}
 _NEGATIVE = {"-n", "n-", "(n)"}
@@ -128,12 +127,6 @@ def are_numbers(cells: Sequence[Cell]) -> bool:
     forms = [form_of(cell) for cell in cells if cell != ""]
     words = forms.count(TEXT)
     return len(forms) - forms.count(MISSING) - words >= max(1, words)
-
-
-def year_of(cell: Cell) -> int | None:
-    """The year, Gregorian or Solar Hijri, that a cell such as 2024 or 1393/94 may name."""
-    found = _YEAR.fullmatch(tidy(cell).translate(DIGITS))
-    return int(found[1]) if found else None
 
 
 @lru_cache(maxsize=1 << 15)

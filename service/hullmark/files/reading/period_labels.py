@@ -37,6 +37,7 @@ _AFTER = f"(?: ?(?:{_REMARK}))?"
 _WHOLE = re.compile(rf"{_BEFORE}({_DATED})(?:\.0)?{_AFTER}", re.IGNORECASE)
 _INSIDE = re.compile(rf"(?<!\d)({_DATED})(?!\d){_AFTER}(?![^\W_])", re.IGNORECASE)
 _PART_ALONE = re.compile(_PART, re.IGNORECASE)
+_YEAR_OR_SPAN = re.compile(rf"({_YEAR})(?:[/-]\d\d|[/-]\d{{4}})?")
 _LONGEST = 200
 
 
@@ -49,6 +50,12 @@ def period_of(cell: Cell) -> str | None:
 def _period_of(cell: Cell) -> str | None:
     found = _WHOLE.fullmatch(tidy(cell).translate(DIGITS))
     return found[1] if found else None
+
+
+def year_of(cell: Cell) -> int | None:
+    """The year, Gregorian or Solar Hijri, that a cell such as 2024 or 1393/94 may name."""
+    found = _YEAR_OR_SPAN.fullmatch(tidy(cell).translate(DIGITS))
+    return int(found[1]) if found else None
 
 
 def is_part_of_year(text: str) -> bool:

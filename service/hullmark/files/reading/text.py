@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, datetime, time
 from functools import lru_cache
 
+from hullmark.analyses.schema import listing
 from hullmark.files.reading.grid import Cell
 
 # Soft hyphen, zero-width space, direction marks and isolates, word joiner, byte-order mark.
@@ -13,6 +15,7 @@ INVISIBLE = (
     "\u2060\u2066\u2067\u2068\u2069\ufeff"
 )
 NON_JOINER = "\u200c"
+LONGEST_NAME = 200
 ARABIC_SCRIPT = re.compile("[\u0600-\u06ff\ufb50-\ufdff\ufe70-\ufefc]")
 # Arabic, Persian, Devanagari, Bengali, Thai and full-width digits.
 DIGITS = {
@@ -47,8 +50,8 @@ def tidy(cell: Cell) -> str:
         if cell.isascii() and cell.isprintable() and "=" not in cell:
             return " ".join(cell.split())
         text = " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).split())
-        quoted = _TEXT_FORMULA.fullmatch(text)  # ="007" is how exports protect leading zeros.
-        return quoted[1] if quoted else text.strip(NON_JOINER + " ")
+        formula = _TEXT_FORMULA.fullmatch(text)  # ="007" is how exports protect leading zeros.
+        return formula[1] if formula else text.strip(NON_JOINER + " ")
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, int | float):
@@ -91,3 +94,8 @@ def brief(cell: Cell, most: int = 60) -> str:
     """A cell as a message quotes it."""
     text = tidy(cell[: 4 * most] if isinstance(cell, str) else cell)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def quoted(names: Iterable[Cell], most: int = 5) -> str:
+    """Names as a message lists them."""
+    return listing((f"'{brief(name)}'" for name in names), most)

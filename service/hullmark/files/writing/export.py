@@ -16,9 +16,6 @@ from arro3.io import write_parquet
 
 from hullmark.analyses.results import Columns, Row
 
-CSV_TYPE = "text/csv; charset=utf-8"
-PARQUET_TYPE = "application/vnd.apache.parquet"
-
 ROW_GROUP_ROWS = 65_536
 
 _PARQUET_MAGIC = b"PAR1"

@@ -9,6 +9,7 @@ import xlsxwriter
 from hullmark.analyses.dataset import Role, Variable
 from hullmark.analyses.pairwise import GRADES
 from hullmark.analyses.scorecard.helpers.scorecards import Scorecard
+from hullmark.files.writing.workbook_sheets import STYLES
 
 _KEYS = {
     "Unit": "The company's or branch's name.",
@@ -24,16 +25,13 @@ _CHOICES = [
 ]
 _RULED = {"border": 1, "border_color": "#C8CED6"}
 _STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 14},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"},
-    "across": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F", "align": "center"},
-    "label": {"bold": True, "valign": "top"},
+    # As Text, 1/7 and 1402/03 stay as typed, and do not become dates.
+    **{name: STYLES[name] for name in ("title", "header", "label", "text")},
+    "across": {**STYLES["header"], "align": "center"},
     "prose": {"text_wrap": True, "valign": "top"},
     "note": {"italic": True, "font_color": "#555555"},
-    # As Text, 1/7 and 1402/03 stay as typed, and do not become dates.
-    "text": {"num_format": "@"},
-    "open": {"num_format": "@", "align": "center", "bg_color": "#FFF8DC", **_RULED},
-    "closed": {"num_format": "@", "align": "center", "bg_color": "#E9ECEF", **_RULED},
+    "open": {**STYLES["text"], "align": "center", "bg_color": "#FFF8DC", **_RULED},
+    "closed": {**STYLES["text"], "align": "center", "bg_color": "#E9ECEF", **_RULED},
 }
 _STEPS = {
     "Data": "Add a row for each unit, or for each unit and period. Select a cell to see what its "

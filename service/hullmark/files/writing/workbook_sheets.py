@@ -9,9 +9,10 @@ from typing import Any
 
 import xlsxwriter
 
-_CELL_CHARACTERS = 32_767
+from hullmark.files.excel_limits import CELL_CHARACTERS
+
 _LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
-_STYLES: dict[str, dict[str, Any]] = {
+STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3A5F"},
     "label": {"bold": True, "valign": "top"},
@@ -32,7 +33,7 @@ class Book:
         options = {"constant_memory": True, "tmpdir": folder}
         self.workbook = xlsxwriter.Workbook(file, options)
         self.workbook.set_properties({"created": created.replace(tzinfo=None)})
-        self.styles = {name: self.workbook.add_format(style) for name, style in _STYLES.items()}
+        self.styles = {name: self.workbook.add_format(style) for name, style in STYLES.items()}
         self._widths: dict[str, list[float]] = {}
 
     def close(self) -> None:
@@ -84,8 +85,8 @@ class Book:
 
 def fitted(text: str) -> str:
     """Excel's bound counts an emoji as two characters. A text that is cut says so."""
-    if 2 * len(text) <= _CELL_CHARACTERS or len(text.encode("utf-16-le")) <= 2 * _CELL_CHARACTERS:
+    if 2 * len(text) <= CELL_CHARACTERS or len(text.encode("utf-16-le")) <= 2 * CELL_CHARACTERS:
         return text
     mark = f"… [cut from {len(text):,} characters; the job's JSON has all of it]"
-    kept = text.encode("utf-16-le")[: 2 * (_CELL_CHARACTERS - len(mark))]
+    kept = text.encode("utf-16-le")[: 2 * (CELL_CHARACTERS - len(mark))]
     return kept.decode("utf-16-le", "ignore") + mark

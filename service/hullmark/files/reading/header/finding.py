@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from hullmark.errors import Refusal
-from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, nonblank, parameter_fault
+from hullmark.files.reading.grid import MARGIN_ROWS, Cell, Grid, is_blank, nonblank
 from hullmark.files.reading.header.headings import Heading, dated, heading, joined
-from hullmark.files.reading.numbers import MISSING, TEXT, form_of, is_number, year_of
-from hullmark.files.reading.period_labels import is_part_of_year, period_of
+from hullmark.files.reading.numbers import MISSING, TEXT, form_of, is_number
+from hullmark.files.reading.period_labels import is_part_of_year, period_of, year_of
+from hullmark.files.reading.refusals import bad_parameter
 from hullmark.files.reading.text import squeezed, tidy
 
 _MOST_LEVELS = 4
@@ -72,7 +72,7 @@ def has_figures(cells: Iterable[Cell]) -> bool:
 def _stated_row(grid: Grid, number: int) -> int:
     if number not in grid.numbers:
         message = f"Row {number} is empty. The first row that holds anything is {grid.numbers[0]}."
-        raise Refusal([parameter_fault("header_row", message)])
+        raise bad_parameter("header_row", message)
     return grid.numbers.index(number)
 
 

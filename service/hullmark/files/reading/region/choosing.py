@@ -9,9 +9,10 @@ from typing import NamedTuple
 from hullmark.analyses.results import Notice
 from hullmark.analyses.schema import listing
 from hullmark.files.reading import scorecard
-from hullmark.files.reading.grid import Grid, cell_room, enforce_span, unreadable
+from hullmark.files.reading.grid import Grid
 from hullmark.files.reading.header.headings import Finder, name_key, variable_keys
 from hullmark.files.reading.options import ROLES, ImportOptions
+from hullmark.files.reading.refusals import cell_room, enforce_span, unreadable
 from hullmark.files.reading.region.blocks import blocks
 from hullmark.files.reading.region.orientation import Region, oriented
 from hullmark.files.reading.sources.formats import grids

@@ -13,9 +13,8 @@ from hullmark.analyses.scorecard.helpers.judgments import hierarchy
 from hullmark.errors import Fault, Refusal
 from hullmark.files.reading.grid import FILE, cell_fault
 from hullmark.files.reading.scorecard.judgments import MOST_CRITERIA, Block
-from hullmark.files.reading.text import squeezed
+from hullmark.files.reading.text import LONGEST_NAME, squeezed
 
-_LONGEST_NAME = 200
 _TOP_LEVEL = re.compile(r"(?i)\b(top( level)?|goal|main|overall|perspectives|criteria)\b")
 _SHEET_KIND = re.compile(r"(?i)\b(judge?ments?|pairwise|comparisons?|matrix|ahp)\b")
 
@@ -29,7 +28,7 @@ class _Names:
         self._known |= {squeezed(v.name): v.name for v in variables}
 
     def __call__(self, typed: str) -> str:
-        return self._known.setdefault(squeezed(typed), typed[:_LONGEST_NAME])
+        return self._known.setdefault(squeezed(typed), typed[:LONGEST_NAME])
 
 
 def judgments_of(
@@ -90,7 +89,7 @@ class _Experts:
 
     def of(self, block: Block, parent: str | None, criteria: frozenset[str]) -> str | None:
         if block.expert:
-            return block.expert[:_LONGEST_NAME]
+            return block.expert[:LONGEST_NAME]
         rest = (_mention(parent) if parent else _TOP_LEVEL).sub("", block.sheet)
         expert = _SHEET_KIND.sub("", rest).strip(" -–_:,()")[:100]
         if block.criteria:

@@ -7,7 +7,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
-from hullmark.files.reading.grid import FILE, damaged, locked, over_limit
+from hullmark.files.reading.grid import FILE
+from hullmark.files.reading.refusals import damaged, locked, over_limit
 from hullmark.limits import Limits
 
 Attributes = dict[str, str]
@@ -48,6 +49,11 @@ def open_archive(data: bytes, limits: Limits) -> zipfile.ZipFile:
 
 def unpacked_size(archive: zipfile.ZipFile) -> int:
     return sum(member.file_size for member in archive.infolist())
+
+
+def members_of(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Their names, by path in lower case and with forward slashes."""
+    return {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
 
 def _true_size(archive: zipfile.ZipFile, member: zipfile.ZipInfo, room: int, limits: Limits) -> int:

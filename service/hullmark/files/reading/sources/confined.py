@@ -9,16 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import (
-    Format,
-    Grid,
-    cell_room,
-    damaged,
-    enforce_rows,
-    locked,
-    over_limit,
-    trimmed,
-)
+from hullmark.files.reading.grid import Format, Grid, trimmed
+from hullmark.files.reading.refusals import cell_room, damaged, enforce_rows, locked, over_limit
 from hullmark.files.reading.sources import confined_program
 from hullmark.limits import MIB, Limits
 

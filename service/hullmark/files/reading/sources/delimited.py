@@ -12,19 +12,10 @@ from typing import cast
 from hullmark.analyses.results import Notice
 from hullmark.errors import Refusal
 from hullmark.files.excel_limits import SHEET_COLUMNS, SHEET_ROWS
-from hullmark.files.reading.grid import (
-    Cell,
-    Grid,
-    cell_fault,
-    cell_room,
-    column_letter,
-    enforce_rows,
-    enforce_span,
-    trimmed,
-    unreadable,
-)
+from hullmark.files.reading.grid import FILE, Cell, Grid, cell_fault, column_letter, trimmed
 from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import cell_room, enforce_rows, enforce_span, unreadable
 from hullmark.files.reading.sources.encoding import UndecodableError, detect, inference_warnings
 from hullmark.limits import Limits
 
@@ -98,7 +89,7 @@ def _records(
             if number > most_rows:
                 enforce_rows(max(number, limits.max_rows + SHEET_ROWS), limits)
             if len(record) > SHEET_COLUMNS:
-                limits.enforce("max_variables", len(record), f"fields in row {number}", "/file")
+                limits.enforce("max_variables", len(record), f"fields in row {number}", FILE)
             yield number, record
     except csv.Error:
         raise unreadable(

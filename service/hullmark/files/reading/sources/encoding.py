@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice, pairwise
 
 from hullmark.analyses.results import Notice
-from hullmark.errors import Refusal
-from hullmark.files.reading.grid import parameter_fault
+from hullmark.files.reading.refusals import bad_parameter
 
 _CHUNK = 1 << 20
 _SAMPLED_WORDS = 2000
@@ -72,7 +71,7 @@ def _character_set(stated: str) -> str:
         name = ""
     if not _CHARACTER_SET.match(name):
         message = f"'{stated}' is not an encoding. Try utf-8, utf-16, windows-1252 or windows-1256."
-        raise Refusal([parameter_fault("encoding", message)])
+        raise bad_parameter("encoding", message)
     return name.removesuffix("-sig").replace("cp125", "windows-125")
 
 

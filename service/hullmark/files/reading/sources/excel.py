@@ -5,8 +5,9 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from hullmark.analyses.results import Notice
-from hullmark.files.reading.grid import Format, Grid, column_letter, enforce_span
+from hullmark.files.reading.grid import FILE, Format, Grid, column_letter
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import enforce_span
 from hullmark.files.reading.sources.archive import unpacked_size
 from hullmark.files.reading.sources.confined import Confined, confined
 from hullmark.files.reading.sources.sheets import chosen_sheets
@@ -24,7 +25,7 @@ def read(
 ) -> Iterator[Grid]:
     """The chosen sheets, each loaded only when it is asked for."""
     size = unpacked_size(archive) if archive else len(data)
-    limits.enforce("max_unpacked_bytes", size, "bytes of workbook", "/file")
+    limits.enforce("max_unpacked_bytes", size, "bytes of workbook", FILE)
     surveyor = Surveyor(archive, limits) if archive and form == "xlsx" else None
     with confined(form, size, limits) as calamine:
         calamine.send(data)

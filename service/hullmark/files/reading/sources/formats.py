@@ -12,10 +12,11 @@ from pathlib import PurePosixPath
 
 from hullmark.analyses.results import Notice
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import FILE, Grid, damaged, locked, parameter_fault, unreadable
+from hullmark.files.reading.grid import FILE, Grid
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import bad_parameter, damaged, locked, unreadable
 from hullmark.files.reading.sources import delimited, excel, markup, ods, parquet, records
-from hullmark.files.reading.sources.archive import chunks, open_archive
+from hullmark.files.reading.sources.archive import chunks, members_of, open_archive
 from hullmark.files.reading.sources.encoding import UndecodableError, detect, inference_warnings
 from hullmark.files.reading.sources.sheets import chosen_sheets
 from hullmark.files.reading.sources.xlsx import workbook_folder
@@ -56,9 +57,13 @@ _JSON = re.compile(r'\s*((\[\s*)?\{\s*"|\[\s*[\[\]])')
 _CHARSET = re.compile(rb"""(?:charset|encoding)=["']?((?:windows|iso|utf)-[\d-]+)""", re.IGNORECASE)
 
 
-def is_workbook(data: bytes) -> bool:
-    """Whether it is packed, so that its size says little of its table's."""
-    return data.startswith((_ZIP, _GZIP, _COMPOUND_FILE)) or bool(_PARQUET.match(data))
+def plain_size(data: bytes) -> int | None:
+    """Its length, or None if it is packed: a small workbook may unpack to a large one."""
+    return (
+        None
+        if data.startswith((_ZIP, _GZIP, _COMPOUND_FILE)) or _PARQUET.match(data)
+        else len(data)
+    )
 
 
 def grids(
@@ -95,7 +100,7 @@ def _plain(data: bytes, options: ImportOptions, limits: Limits) -> Iterator[Grid
     is_markup = bool(_MARKUP.match(start))
     if options.sheets() not in ([], ["*"]) and not is_markup:
         message = "The file is a single table, which has no sheets. Leave out sheet=."
-        raise Refusal([parameter_fault("sheet", message)])
+        raise bad_parameter("sheet", message)
     if _PARQUET.match(data):
         yield parquet.read(data, limits)
     elif is_markup or _JSON.match(start):
@@ -119,7 +124,7 @@ def _plain(data: bytes, options: ImportOptions, limits: Limits) -> Iterator[Grid
 
 def _zipped(data: bytes, options: ImportOptions, limits: Limits, unpacked: bool) -> Iterator[Grid]:
     archive = open_archive(data, limits)
-    members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    members = members_of(archive)
     if "content.xml" in members:
         manifest = members.get("meta-inf/manifest.xml")
         if manifest and b"encryption-data" in next(chunks(archive, manifest), b""):

@@ -6,28 +6,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from html.parser import HTMLParser
 
-from hullmark.files.excel_limits import SHEET_COLUMNS
-from hullmark.files.reading.grid import (
-    Cell,
-    Format,
-    Grid,
-    column_letter,
-    damaged,
-    enforce_rows,
-    enforce_span,
-    is_blank,
-    unreadable,
-)
+from hullmark.files.excel_limits import CELL_CHARACTERS, SHEET_COLUMNS
+from hullmark.files.reading.grid import FILE, Cell, Format, Grid, column_letter, is_blank
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import damaged, enforce_rows, enforce_span, unreadable
+from hullmark.files.reading.sources.archive import Attributes
 from hullmark.files.reading.sources.sheets import MOST_SHEETS, chosen_sheets
 from hullmark.files.reading.sources.superscripts import raised
 from hullmark.limits import Limits
 
-Attributes = dict[str, str]
-
 _CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
 _UNSEEN = ("script", "style", "comment")
-_LONGEST_TEXT = 32_767
 # Python's parser takes quadratic time over tags that never close.
 _ENDLESS_TAG = re.compile(r"<[^<>]*+<(?:[^<>]*+<){50}")
 
@@ -124,7 +113,7 @@ class _Reader(HTMLParser):
             self.handle_data(" ")
 
     def handle_data(self, data: str) -> None:
-        if self.open and not self.unseen and len(self.open[-1].text) < _LONGEST_TEXT:
+        if self.open and not self.unseen and len(self.open[-1].text) < CELL_CHARACTERS:
             self.open[-1].text += raised(data) if self.raising else data
 
     def handle_endtag(self, tag: str) -> None:
@@ -153,7 +142,7 @@ class _Reader(HTMLParser):
         table.column = first + max(across, 1)
         table.width = max(table.width, table.column)
         if table.width > SHEET_COLUMNS:
-            self.limits.enforce("max_variables", table.width, "columns", "/file")
+            self.limits.enforce("max_variables", table.width, "columns", FILE)
         if down > 1:
             table.covered |= dict.fromkeys(range(first, table.column), table.number + down - 1)
             table.grid.merged.append((first, table.number, table.number + down - 1))

@@ -8,18 +8,11 @@ import re
 import zipfile
 from datetime import datetime
 
-from hullmark.files.excel_limits import SHEET_COLUMNS
-from hullmark.files.reading.grid import (
-    Cell,
-    Grid,
-    column_letter,
-    damaged,
-    enforce_rows,
-    enforce_span,
-    is_blank,
-)
+from hullmark.files.excel_limits import CELL_CHARACTERS, SHEET_COLUMNS
+from hullmark.files.reading.grid import Cell, Grid, column_letter, is_blank
 from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import damaged, enforce_rows, enforce_span
 from hullmark.files.reading.sources.archive import Attributes, parse_xml
 from hullmark.files.reading.sources.sheets import MOST_SHEETS, chosen_sheets
 from hullmark.files.reading.sources.superscripts import raised
@@ -27,7 +20,6 @@ from hullmark.limits import Limits
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = ("text:p", "text:s", "text:tab", "text:line-break")
-_LONGEST_TEXT = 32_767
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _RAISED_POSITION = re.compile("super|[1-9]")
 _ZERO_PADDED = re.compile(r"0\d+")
@@ -137,7 +129,7 @@ class _Reader:
             raise damaged()
 
     def text(self, text: str) -> None:
-        if self.cell is not None and not self.foreign and len(self.shown) < _LONGEST_TEXT:
+        if self.cell is not None and not self.foreign and len(self.shown) < CELL_CHARACTERS:
             self.shown += text
             self.marked += raised(text) if self.raising else text
 

@@ -3,7 +3,8 @@
 from io import BytesIO
 from typing import Any
 
-from hullmark.files.reading.grid import FILE, Grid, damaged, enforce_rows, enforce_span
+from hullmark.files.reading.grid import FILE, Grid
+from hullmark.files.reading.refusals import damaged, enforce_rows, enforce_span
 from hullmark.files.reading.sources.confined import confined
 from hullmark.limits import Limits
 

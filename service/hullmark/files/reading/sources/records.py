@@ -6,14 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import (
-    Cell,
-    Grid,
-    enforce_rows,
-    enforce_span,
-    trimmed,
-    unreadable,
-)
+from hullmark.files.reading.grid import Cell, Grid, trimmed
+from hullmark.files.reading.refusals import enforce_rows, enforce_span, unreadable
 from hullmark.limits import Limits
 
 _SPACE = re.compile(r"\s*")

@@ -1,8 +1,7 @@
 """Which sheets of a workbook to look in."""
 
 from hullmark.analyses.schema import suggestion
-from hullmark.errors import Refusal
-from hullmark.files.reading.grid import parameter_fault
+from hullmark.files.reading.refusals import bad_parameter
 from hullmark.files.reading.text import folded, tidy
 
 MOST_SHEETS = 5000
@@ -25,4 +24,4 @@ def _named(names: list[str], wanted: str) -> str:
     if found := (by_number | by_name).get(folded(tidy(wanted))):
         return found
     message = f"The workbook has no sheet '{wanted}'. {suggestion(wanted, names)}"
-    raise Refusal([parameter_fault("sheet", message)])
+    raise bad_parameter("sheet", message)

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from hullmark.files.excel_limits import SHEET_COLUMNS
-from hullmark.files.reading.grid import column_index, column_letter, damaged, enforce_span
-from hullmark.files.reading.sources.archive import Attributes, chunks, parse_xml
+from hullmark.files.reading.grid import column_index, column_letter
+from hullmark.files.reading.refusals import damaged, enforce_span
+from hullmark.files.reading.sources.archive import Attributes, chunks, members_of, parse_xml
 from hullmark.files.reading.sources.superscripts import raised
 from hullmark.limits import Limits
 
@@ -47,7 +48,7 @@ def workbook_folder(members: Iterable[str], part: str) -> str | None:
 class Surveyor:
     def __init__(self, archive: zipfile.ZipFile, limits: Limits) -> None:
         self._archive, self._limits = archive, limits
-        self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+        self._members = members_of(archive)
         self._folder = workbook_folder(self._members, "workbook.xml") or ""
         self._sheets = self._sheet_members()
         self._padding = self._padding_styles()

@@ -1,30 +1,19 @@
 """The rows below a region's header, without its notes, repeated headers and the like."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import dropwhile
 
-from hullmark.analyses.schema import listing
-from hullmark.errors import Fault
-from hullmark.files.reading.grid import (
-    JUDGED_ROWS,
-    MARGIN_ROWS,
-    Cell,
-    Grid,
-    is_blank,
-    nonblank,
-    trimmed,
-)
+from hullmark.files.reading.grid import JUDGED_ROWS, MARGIN_ROWS, Cell, Grid, is_blank, nonblank
 from hullmark.files.reading.header.finding import matches
 from hullmark.files.reading.header.headings import Finder, variable_keys
-from hullmark.files.reading.numbers import TEXT, are_numbers, form_of, is_number, year_of
+from hullmark.files.reading.numbers import TEXT, are_numbers, form_of, is_number
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.period_labels import are_periods, period_of
+from hullmark.files.reading.period_labels import are_periods, period_of, year_of
 from hullmark.files.reading.region.orientation import Region
 from hullmark.files.reading.summary import SkipReason
-from hullmark.files.reading.text import FOOTNOTE, brief, folded, is_total_label, tidy
+from hullmark.files.reading.text import FOOTNOTE, folded, is_total_label, tidy
+from hullmark.files.reading.tidy.field_counts import check_fields
 from hullmark.files.reading.tidy.labels import fill_labels
 from hullmark.files.reading.tidy.table import HEADER, Log, Place, Table, row_listing
 
@@ -58,7 +47,7 @@ def body(region: Region, options: ImportOptions, log: Log) -> Table:
     log.skipped += [(Place(grid, row), reason) for row, reason in skipped.items()]
     kept = [row for row in below if row not in skipped]
     _check_figures_above(region, log)
-    _check_fields(region, kept, log)
+    check_fields(region, kept, log)
 
     def locate(row: int, column: int) -> Place:
         return Place(grid, max(below.start - 1, 0) if row == HEADER else kept[row], column)
@@ -218,36 +207,3 @@ def _check_figures_above(region: Region, log: Log) -> None:
                     f"Read as a unit, though its figures look like years: {row_listing([place])}."
                 )
                 log.warn("possible_header_row", f"{message} If it is none, give skip_unit=.")
-
-
-def _check_fields(region: Region, rows: list[int], log: Log) -> None:
-    """A delimiter inside an unquoted cell moves every value after it into the wrong column."""
-    grid, top = region.grid, region.header.rows
-    if grid.upright:
-        grid, top = grid.upright, range(1)
-        rows = [row for row in range(1, len(grid.rows)) if len(trimmed(grid.rows[row])) > 1]
-    if grid.field_counts is None or not rows:
-        return
-    counts = grid.field_counts
-    log.faults += _overlong_rows(grid, counts, top, rows) if top else []
-    [(usual, _)] = Counter(counts[row] for row in rows).most_common(1)
-    if uneven := [str(grid.numbers[row]) for row in rows if counts[row] != usual]:
-        log.warn(
-            "uneven_rows",
-            f"Most rows have {usual} fields, but not these: {listing(uneven)}. Their values were "
-            "read from the left. Check that none has moved into another column.",
-        )
-
-
-def _overlong_rows(grid: Grid, counts: list[int], top: range, rows: list[int]) -> Iterator[Fault]:
-    expected = max(counts[row] for row in top)
-    headed = max(len(trimmed(grid.rows[row])) for row in top)
-    for row in rows:
-        if counts[row] > expected and len(cells := trimmed(grid.rows[row])) > headed:
-            yield grid.fault(
-                row,
-                len(cells) - 1,
-                f"holds '{brief(cells[-1])}', beyond the header's last column. If a cell in this "
-                f"row contains {grid.delimiter!r}, put it in quotation marks. Otherwise give the "
-                "column a header, or give the right delimiter=.",
-            )

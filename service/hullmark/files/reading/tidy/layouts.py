@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from hullmark.analyses.schema import listing
-from hullmark.errors import Refusal
-from hullmark.files.reading.grid import parameter_fault
 from hullmark.files.reading.header.headings import Heading, name_key, variable_keys
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import bad_parameter, parameter_fault
 from hullmark.files.reading.region.orientation import Region
 from hullmark.files.reading.text import brief
 from hullmark.files.reading.tidy.body import body
@@ -43,9 +42,7 @@ def tidy_table(regions: list[Region], options: ImportOptions, limits: Limits) ->
         table = pivoted(table, variable, options, limits)
     elif options.layout == "periods_across" and not dates:
         message = "No heading names a period, as 'Staff 2024' or 2024 below 'Staff' would."
-        raise Refusal(
-            [parameter_fault("layout", f"{message} Leave out layout=, or give header_row=.")]
-        )
+        raise bad_parameter("layout", f"{message} Leave out layout=, or give header_row=.")
     elif options.layout == "periods_across" or (
         options.layout != "rows" and has_periods_across(table, dates, options)
     ):

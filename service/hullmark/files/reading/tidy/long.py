@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from hullmark.analyses.schema import listing
 from hullmark.errors import Fault, Refusal
-from hullmark.files.reading.grid import Cell, enforce_span, is_blank, parameter_fault
+from hullmark.files.reading.grid import Cell, is_blank
 from hullmark.files.reading.header.headings import Finder, Heading, heading
 from hullmark.files.reading.options import ImportOptions
-from hullmark.files.reading.text import brief, squeezed, tidy
+from hullmark.files.reading.refusals import bad_parameter, enforce_span
+from hullmark.files.reading.text import brief, quoted, squeezed, tidy
 from hullmark.files.reading.tidy.table import HEADER, Place, Table
 from hullmark.files.reading.tidy.where import how_to_choose
 from hullmark.limits import Limits
@@ -78,9 +78,9 @@ def _named(table: Table, parameter: str, options: ImportOptions) -> Heading | No
         return None
     if found := table.finder.find(name):
         return found[0]
-    names = listing((f"'{brief(one.text)}'" for one in table.headings), 20)
+    names = quoted((one.text for one in table.headings), 20)
     message = f"No column is headed '{name}'. {_SEEN}, and its columns are {names}."
-    raise Refusal([parameter_fault(parameter, message)])
+    raise bad_parameter(parameter, message)
 
 
 def _question(parameter: str, job: str, candidates: list[Heading]) -> Refusal:
@@ -89,7 +89,7 @@ def _question(parameter: str, job: str, candidates: list[Heading]) -> Refusal:
         f"{_SEEN}, but does not show which column {job}. Give {choices or f'{parameter}='}. "
         "If each column is a unit instead, give layout=columns."
     )
-    return Refusal([parameter_fault(parameter, message)], "ambiguous_file")
+    return bad_parameter(parameter, message, "ambiguous_file")
 
 
 def _follows(table: Table, column: Heading, leader: Heading) -> bool:

@@ -4,21 +4,15 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from hullmark.analyses.schema import listing
-from hullmark.files.reading.grid import FILE, Cell, enforce_span, is_blank
+from hullmark.files.reading.grid import FILE, MARGIN_ROWS, is_blank
 from hullmark.files.reading.header.finding import matches
-from hullmark.files.reading.header.headings import (
-    Finder,
-    Heading,
-    dated,
-    heading,
-    joined,
-    variable_keys,
-)
+from hullmark.files.reading.header.headings import Finder, Heading, dated, joined, variable_keys
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import period_of
-from hullmark.files.reading.text import brief, squeezed, tidy
-from hullmark.files.reading.tidy.stacking import Slot, slots
-from hullmark.files.reading.tidy.table import HEADER, Place, Table
+from hullmark.files.reading.refusals import enforce_span
+from hullmark.files.reading.text import quoted, squeezed, tidy
+from hullmark.files.reading.tidy.stacking import Part, concatenated, slots
+from hullmark.files.reading.tidy.table import Table
 from hullmark.limits import Limits
 
 Dates = dict[Heading, tuple[str, Heading]]
@@ -56,55 +50,32 @@ def melted(table: Table, dates: Dates, options: ImportOptions, limits: Limits) -
     stems: dict[str, list[Heading]] = defaultdict(list)
     for period, stem in dates.values():
         stems[period].append(stem)
-    own = {period: slots(columns) for period, columns in stems.items()}
-    homes: dict[Slot, Heading] = {}
-    for by_slot in own.values():
-        homes |= {slot: stem for slot, stem in by_slot.items() if slot not in homes}
     _check_complete(table, stems, options)
     # A year down the rows and quarters across make one period.
     named = [one for one in table.finder.find(options.period) if table.holds_periods(one)]
     outer = next((one for one in (table.period, *named) if one in shared), None)
-    shared = [one for one in shared if one != outer or any(map(period_of, own))]
+    outer = None if any(map(period_of, stems)) else outer
+    # No name gives such a slot, so a shared column is never taken for a period's.
+    common = {("", -1 - one.column): one for one in shared if one != outer}
+    own = {period: common | slots(columns) for period, columns in stems.items()}
     count = len(table.rows) * len(own)
-    limits.enforce("max_rows", count - 100 * len(own), "or more rows", FILE)
-    enforce_span(count * (len(shared) + len(homes)) // 2, "its last period", limits)
-    sources = [
-        [*(h.column for h in shared), *(c[s].column if s in c else None for s in homes)]
-        for c in own.values()
-    ]
-    rows: list[list[Cell]] = []
-    origins: list[tuple[int, int]] = []
-    for index, (period, source) in enumerate(zip(own, sources, strict=True)):
-        for number, row in enumerate(table.rows):
-            cells = ["" if column is None else row[column] for column in source]
-            if not all(map(is_blank, cells)):
-                label = (
-                    f"{tidy(row[outer.column])} {period}"
-                    if outer and outer not in shared
-                    else period
-                )
-                rows.append([*cells, label])
-                origins.append((number, index))
-    columns = [*shared, *homes.values()]
-    firsts = [stems[period][0].column for period in own]
-
-    def locate(row: int, column: int) -> Place:
-        if row == HEADER:
-            return table.locate(row, columns[column].column if column < len(columns) else firsts[0])
-        number, index = origins[row]
-        source = [*sources[index], None][column]
-        return table.locate(number, firsts[index] if source is None else source)
-
-    headings = [replace(one, column=column) for column, one in enumerate(columns)]
-    headings.append(heading(len(columns), options.period or "Period"))
+    limits.enforce("max_rows", count - MARGIN_ROWS * len(own), "or more rows", FILE)
+    enforce_span(count * len(set().union(*own.values())) // 2, "its last period", limits)
+    parts = []
+    for period, columns in own.items():
+        labels = {
+            number: f"{tidy(row[outer.column])} {period}" if outer else period
+            for number, row in enumerate(table.rows)
+            if not all(is_blank(row[one.column]) for one in columns.values())
+        }
+        parts.append(Part(table, columns, labels, stems[period][0].column))
     message = f"The periods run across the columns, and were read as {listing(own, 12)}."
     if marked := {p for one in dates for p in one.parts if period_of(p) not in (None, p)}:
         message += f" Their headings say more: {listing(sorted(marked))}."
     table.log.warn("layout_inferred", f"{message} For one period, name it, as in 'Staff 2024'.")
+    down = concatenated(parts, options.period or "Period")
     layout = "periods_across" if table.layout == "rows" else table.layout
-    return replace(
-        table, layout=layout, headings=headings, rows=rows, locate=locate, period=headings[-1]
-    )
+    return replace(down, layout=layout, period=down.headings[-1])
 
 
 def _check_complete(table: Table, stems: dict[str, list[Heading]], options: ImportOptions) -> None:
@@ -131,7 +102,7 @@ def _divided(table: Table, dates: Dates, options: ImportOptions) -> tuple[Dates,
     beside = [one for one in rest if len(one.parts) > 1 and matches([one], taken) & taken]
     beside += [one for one in rest if one.mark and len(one.parts) > 1 and one not in beside]
     if beside:
-        names = listing(f"'{brief(one.name)}'" for one in beside)
+        names = quoted(one.name for one in beside)
         table.log.warn("columns_without_period", f"Left out, since they name no period: {names}.")
     shared = [one for one in rest if one not in beside]
     if constant := [one.name for one in shared if matches([one], variables)]:

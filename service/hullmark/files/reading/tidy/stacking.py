@@ -1,13 +1,13 @@
-"""Several sheets or blocks as one table, with a column for their labels."""
+"""Sheets, blocks or periods, one below the other, with a column for their labels."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import accumulate
+from typing import NamedTuple
 
-from hullmark.files.reading.grid import Cell, enforce_span
+from hullmark.files.reading.grid import Cell
 from hullmark.files.reading.header.headings import Heading, heading
+from hullmark.files.reading.refusals import enforce_span
 from hullmark.files.reading.text import squeezed
 from hullmark.files.reading.tidy.table import HEADER, Place, Table
 from hullmark.limits import Limits
@@ -29,8 +29,16 @@ def _names(table: Table, columns: dict[Slot, Heading]) -> Slot | None:
     return next((slot for slot, one in columns.items() if not table.holds_numbers(one)), None)
 
 
+class Part(NamedTuple):
+    table: Table
+    columns: dict[Slot, Heading]
+    labels: dict[int, str]
+    """By row, for those of the table that are taken."""
+    home: int
+    """The column that a message points at, for a cell that this part lacks."""
+
+
 def stacked(tables: list[Table], labels: list[str], title: str, limits: Limits) -> Table:
-    """Columns are matched by name. The last column, headed `title`, has the labels."""
     own = [slots(table.headings) for table in tables]
     for table, columns in zip(tables[1:], own[1:], strict=True):
         # The units' column may be headed otherwise in each, as by the block's period.
@@ -38,26 +46,37 @@ def stacked(tables: list[Table], labels: list[str], title: str, limits: Limits) 
         for usual, slot in [*pairs, (next(iter(own[0])), next(iter(columns)))]:
             if usual and slot and slot in columns and usual not in columns and slot not in own[0]:
                 columns[usual] = columns.pop(slot)
-    homes: dict[Slot, int] = {}
-    for index, columns in enumerate(own):
-        homes |= {slot: index for slot in columns if slot not in homes}
-    starts = [0, *accumulate(len(table.rows) for table in tables)]
-    enforce_span(starts[-1] * len(homes), f"'{labels[-1]}'", limits)
-    sources = [[columns[s].column if s in columns else None for s in homes] for columns in own]
-    rows: list[list[Cell]] = [
-        [*("" if column is None else row[column] for column in source), label]
-        for table, source, label in zip(tables, sources, labels, strict=True)
-        for row in table.rows
+    cells = sum(len(table.rows) for table in tables) * len(set().union(*own))
+    enforce_span(cells, f"'{labels[-1]}'", limits)
+    parts = [
+        Part(one, columns, dict.fromkeys(range(len(one.rows)), label), one.headings[0].column)
+        for one, columns, label in zip(tables, own, labels, strict=True)
     ]
-    first_seen = [*homes.values(), 0]
+    return concatenated(parts, title)
+
+
+def concatenated(parts: list[Part], title: str) -> Table:
+    """Columns are matched by slot. The last column, headed `title`, has the labels."""
+    first_in: dict[Slot, Part] = {}
+    for part in parts:
+        first_in |= {slot: part for slot in part.columns if slot not in first_in}
+    order = list(first_in)
+    rows: list[list[Cell]] = []
+    origins: list[tuple[Part, int]] = []
+    for part in parts:
+        source = [part.columns[s].column if s in part.columns else None for s in order]
+        for number, label in part.labels.items():
+            cells = part.table.rows[number]
+            rows.append([*("" if column is None else cells[column] for column in source), label])
+            origins.append((part, number))
 
     def locate(row: int, column: int) -> Place:
-        index = first_seen[column] if row == HEADER else bisect_right(starts, row) - 1
-        source = [*sources[index], None][column]
-        inside = row if row == HEADER else row - starts[index]
-        first = tables[index].headings[0].column
-        return tables[index].locate(inside, first if source is None else source)
+        part, number = (
+            ([*first_in.values(), parts[0]][column], row) if row == HEADER else origins[row]
+        )
+        own = part.columns.get(order[column]) if column < len(order) else None
+        return part.table.locate(number, own.column if own else part.home)
 
-    headings = [replace(own[home][s], column=c) for c, (s, home) in enumerate(homes.items())]
-    headings.append(heading(len(homes), title))
-    return replace(tables[0], headings=headings, rows=rows, locate=locate)
+    headings = [replace(first_in[s].columns[s], column=c) for c, s in enumerate(order)]
+    headings.append(heading(len(order), title))
+    return replace(parts[0].table, headings=headings, rows=rows, locate=locate)

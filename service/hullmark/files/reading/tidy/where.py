@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 
-from hullmark.analyses.schema import listing, suggestion
+from hullmark.analyses.schema import suggestion
 from hullmark.errors import Refusal
-from hullmark.files.reading.grid import Cell, parameter_fault
+from hullmark.files.reading.grid import Cell
 from hullmark.files.reading.header.headings import Heading
-from hullmark.files.reading.text import brief, folded, tidy
+from hullmark.files.reading.refusals import bad_parameter
+from hullmark.files.reading.text import brief, folded, quoted, tidy
 from hullmark.files.reading.tidy.table import Table
 
 
@@ -28,11 +29,11 @@ def filtered(table: Table, conditions: list[str]) -> tuple[Table, list[str]]:
         if absent := [value for value in wanted if folded(value) not in texts.values()]:
             hint = suggestion(absent[0], [brief(cell) for cell in list(texts)[:500]])
             message = f"No row has '{absent[0]}' in '{column.name}'. {hint}"
-            raise Refusal([parameter_fault("where", message)])
+            raise bad_parameter("where", message)
         keys = set(map(folded, wanted))
         dropped |= {row for row, cell in enumerate(cells) if texts[cell] not in keys}
     if dropped and len(dropped) == len(table.rows):
-        raise Refusal([parameter_fault("where", "No row matches all of them. Leave one out.")])
+        raise bad_parameter("where", "No row matches all of them. Leave one out.")
     if dropped:
         table = table.without(dict.fromkeys(dropped, "where"), next(iter(values)))
     return table, left
@@ -48,6 +49,6 @@ def how_to_choose(column: Heading, cells: list[Cell]) -> str:
 
 
 def unknown_column(table: Table, condition: str) -> Refusal:
-    names = listing((f"'{brief(one.name)}'" for one in table.headings if one.name), 20)
+    names = quoted((one.name for one in table.headings if one.name), 20)
     message = f"'{condition}' names no one column. Write Column:value, with one of {names}."
-    return Refusal([parameter_fault("where", message)])
+    return bad_parameter("where", message)

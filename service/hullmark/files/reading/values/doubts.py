@@ -9,7 +9,7 @@ from hullmark.files.reading.grid import Grid, column_letter
 from hullmark.files.reading.numbers import without_currency
 from hullmark.files.reading.options import DecimalMark
 from hullmark.files.reading.tidy.table import Table
-from hullmark.files.reading.values.figures import Column
+from hullmark.files.reading.values.column import Column
 
 
 def decimal_warnings(marks: dict[str, DecimalMark | None]) -> Iterator[Notice]:

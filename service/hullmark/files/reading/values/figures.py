@@ -11,88 +11,14 @@ import numpy as np
 from hullmark.analyses.results import Notice
 from hullmark.arrays import Floats
 from hullmark.errors import MAX_FAULTS, Fault
-from hullmark.files.reading.grid import Cell
-from hullmark.files.reading.numbers import (
-    MISSING,
-    TEXT,
-    Form,
-    Mark,
-    form_of,
-    forms_of,
-    plain_texts,
-    without_currency,
-)
+from hullmark.files.reading.numbers import MISSING, TEXT, Form, Mark
 from hullmark.files.reading.options import DecimalMark, ImportOptions
-from hullmark.files.reading.text import ARABIC_SCRIPT, brief, tidy
+from hullmark.files.reading.text import ARABIC_SCRIPT
 from hullmark.files.reading.tidy.table import Table
+from hullmark.files.reading.values.column import MARK_NAMES, Column
 
-_NATIVE = form_of(1.0)
 _YEARS = re.compile(r"(1[3-9]\d\d|20\d\d)/(\d\d|\d{4})")
 _NO_FRACTION = re.compile(r"(?<!\d)0/|,\d{3}/")
-_WORD = {".": "point", ",": "comma"}
-
-
-class Column:
-    """The cells of a table's column, each with the form that it is written in."""
-
-    def __init__(self, table: Table, index: int, options: ImportOptions) -> None:
-        self.table, self.index = table, index
-        self.cells: list[Cell] = [row[index] for row in table.rows]
-        meant = _with_marks_replaced(self.cells, options)
-        self.texts = plain_texts([cell if isinstance(cell, str) else "" for cell in meant])
-        self.forms = forms_of(self.texts)
-        self.native: dict[int, float] = {}
-        if table.grid.format != "csv":
-            for place, cell in enumerate(meant):
-                if isinstance(cell, int | float) and not isinstance(cell, bool):
-                    self.native[place], self.forms[place] = cell, _NATIVE
-                elif not isinstance(cell, str):
-                    self.forms[place] = TEXT
-        self._read: dict[tuple[Mark, bool], Floats] = {}
-        self.distinct = set(self.forms)
-        self.kinds = {form.kind for form in self.distinct}
-
-    def places(self, *kinds: str) -> Iterator[int]:
-        if not self.kinds.isdisjoint(kinds):
-            yield from (place for place, form in enumerate(self.forms) if form.kind in kinds)
-
-    def marks(self) -> set[Mark]:
-        """The decimal marks that some cell here cannot do without."""
-        both: tuple[Mark, Mark] = (".", ",")
-        return {mark for mark in both if _WORD[mark] in self.kinds}
-
-    def quote(self, place: int) -> str:
-        return f"{self.table.cell(place, self.index)} ('{brief(self.cells[place])}')"
-
-    def fault(self, place: int, trouble: str) -> Fault:
-        holds = f"holds '{brief(self.cells[place])}', {trouble}"
-        return self.table.fault(place, self.index, holds)
-
-    def read(self, mark: Mark, percent_as_fraction: bool = True) -> Floats:
-        """NaN where a cell is missing, or is no number with this decimal mark."""
-        if (mark, percent_as_fraction) not in self._read:
-            self._read[mark, percent_as_fraction] = self._values(mark, percent_as_fraction)
-        return self._read[mark, percent_as_fraction]
-
-    def _values(self, mark: Mark, percent_as_fraction: bool) -> Floats:
-        readers = {form: form.reader(mark, percent_as_fraction) for form in self.distinct}
-        pairs = zip(self.texts, self.forms, strict=True)
-        values: Floats = np.array([readers[form](text) if text else np.nan for text, form in pairs])
-        values[list(self.native)] = list(self.native.values())
-        return values + 0.0
-
-
-def _mark_key(cell: Cell) -> str:
-    return without_currency(plain_texts([tidy(cell)])[0]).strip().casefold()
-
-
-def _with_marks_replaced(cells: list[Cell], options: ImportOptions) -> list[Cell]:
-    marks = {_mark_key(mark): "0" for mark in options.zero}
-    marks |= {_mark_key(mark): "" for mark in options.missing}
-    if not marks:
-        return cells
-    meant = {cell: marks.get(_mark_key(cell), cell) for cell in set(cells) - {""}}
-    return [meant.get(cell, cell) for cell in cells]
 
 
 @dataclass(frozen=True)
@@ -195,7 +121,7 @@ class NumberReader:
             )
         if not doubted:
             for place in column.places("comma" if mark == "." else "point"):
-                given = f"decimal={_WORD.get(self._options.decimal or '', 'slash')}"
+                given = f"decimal={MARK_NAMES.get(self._options.decimal or '', 'slash')}"
                 yield column.fault(place, f"which is no number with {given}. Correct one of them.")
 
     def _slash_doubts(self, column: Column) -> Iterator[Fault]:

@@ -9,10 +9,10 @@ from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
 from hullmark.files.reading.grid import Cell
 from hullmark.files.reading.summary import Use
-from hullmark.files.reading.text import DIGITS, brief, folded, same_letters, tidy
+from hullmark.files.reading.text import DIGITS, LONGEST_NAME, brief, folded, same_letters, tidy
 from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.tidy.where import how_to_choose
-from hullmark.files.reading.values.roles import LONGEST_NAME, Roles
+from hullmark.files.reading.values.roles import Roles
 
 _LETTER = re.compile(r"[^\W\d]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")

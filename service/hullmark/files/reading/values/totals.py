@@ -11,7 +11,7 @@ from hullmark.files.reading.grid import Cell
 from hullmark.files.reading.summary import Use
 from hullmark.files.reading.text import has_total_label, is_total_label, words_of
 from hullmark.files.reading.tidy.table import Table
-from hullmark.files.reading.values.figures import Column
+from hullmark.files.reading.values.column import Column
 from hullmark.files.reading.values.roles import Roles
 from hullmark.files.reading.values.sums import sums_up, totals_by_arithmetic
 

@@ -1,16 +1,17 @@
 """Leaves out the rows that are totals, and the units that the caller skips."""
 
 from hullmark.analyses.schema import listing, suggestion
-from hullmark.errors import Fault, refuse
-from hullmark.files.reading.grid import FILE, parameter_fault
+from hullmark.errors import Fault, Refusal, refuse
+from hullmark.files.reading.grid import FILE
 from hullmark.files.reading.header.headings import Heading
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.refusals import parameter_fault
 from hullmark.files.reading.text import brief, folded
 from hullmark.files.reading.tidy.table import Table, row_listing
-from hullmark.files.reading.values.account import LISTED_ROWS
-from hullmark.files.reading.values.figures import Column
+from hullmark.files.reading.values.column import Column
 from hullmark.files.reading.values.keys import key_text
 from hullmark.files.reading.values.roles import Roles
+from hullmark.files.reading.values.summarizing import LISTED_ROWS
 from hullmark.files.reading.values.totals import find_totals
 
 _IN_A_QUERY = str.maketrans({"&": "%26", "+": "%2B", "#": "%23", "%": "%25"})
@@ -108,4 +109,4 @@ def _rows_to_skip(table: Table, roles: Roles, names: list[str]) -> set[int]:
 def _require_rows(table: Table) -> None:
     if not table.rows:
         message = f"No unit is below the header in row {table.header_row}. Add a row for each."
-        refuse([Fault(FILE, message)], "invalid_file")
+        raise Refusal([Fault(FILE, message)], "invalid_file")
