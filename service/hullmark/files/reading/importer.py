@@ -14,10 +14,12 @@ from hullmark.analyses.schema import listing
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.files.reading.grid import FILE, is_blank
 from hullmark.files.reading.options import ImportOptions
+from hullmark.files.reading.region.blocks import blocks_of_units
 from hullmark.files.reading.region.choosing import Opened, open_file, sheet_warnings
 from hullmark.files.reading.summary import Preview, PreviewColumn, Reading
 from hullmark.files.reading.text import brief, quoted
 from hullmark.files.reading.tidy.layouts import tidy_table
+from hullmark.files.reading.tidy.measures import check_measures
 from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.values import doubts
 from hullmark.files.reading.values.column import Column
@@ -25,7 +27,7 @@ from hullmark.files.reading.values.figures import NumberReader, Numbers
 from hullmark.files.reading.values.keys import key_faults, key_text, read_keys
 from hullmark.files.reading.values.roles import assign_roles
 from hullmark.files.reading.values.summarizing import reading_of, skip_warnings, source_of
-from hullmark.files.reading.values.unit_rows import units_alone
+from hullmark.files.reading.values.unit_rows import unit_rows
 from hullmark.limits import Limits
 
 PREVIEW_ROWS = 8
@@ -43,7 +45,7 @@ ReadT = TypeVar("ReadT", Imported, Preview)
 
 def import_file(data: bytes, options: ImportOptions, limits: Limits) -> Imported:
     """Raises a `Refusal` whose faults name the cell, and the parameter if one settles it."""
-    return _with_scorecard_if_sound(_import, data, options, limits)
+    return _with_scorecard_if_sound(_import_or_advise, data, options, limits)
 
 
 def preview(data: bytes, options: ImportOptions, limits: Limits) -> Preview:
@@ -70,6 +72,14 @@ def _with_scorecard_if_sound(
         raise
 
 
+def _import_or_advise(opened: Opened, limits: Limits) -> Imported:
+    try:
+        return _import(opened, limits)
+    except Refusal as refusal:
+        advice = blocks_of_units(opened.regions, opened.options)
+        raise Refusal(chain(advice, refusal.faults), refusal.code) from None
+
+
 def _import(opened: Opened, limits: Limits) -> Imported:
     regions, card, options, roles_are_cards = opened
     table = tidy_table(regions, options, limits)
@@ -82,7 +92,7 @@ def _import(opened: Opened, limits: Limits) -> Imported:
         roles.variables = dict(ordered)
     limits.enforce("max_variables", len(roles.variables), "variables", FILE)
     refuse(table.log.faults, "invalid_file")
-    table, columns = units_alone(table, roles, options)
+    table, units, columns = unit_rows(table, roles, options)
     limits.enforce("max_rows", len(table.rows), "rows", FILE)
     limits.enforce("max_cells", len(table.rows) * len(columns), "cells", FILE)
 
@@ -90,7 +100,11 @@ def _import(opened: Opened, limits: Limits) -> Imported:
     names = [variable.name for variable in variables]
     reader = NumberReader(table, columns, [heading.column for heading in roles.spare], options)
     numbers = list(map(reader.read, columns, names))
-    keys = read_keys(table, roles)
+    keys = read_keys(table, roles, units)
+    check_measures(table, [h for h in table.headings if roles.use_of(h) in (None, "group")])
+    if "unit" not in roles.keys or table.holds_periods(roles.keys["unit"]):
+        for fault in blocks_of_units(regions, options):
+            table.log.warn("unit_column_inferred", fault.message)
     _refuse_faults(columns, numbers, key_faults(table, roles, keys))
     dataset = Dataset(
         options.name,

@@ -1,15 +1,19 @@
 """A sheet that stacks a block for each period, or for each variable, under its title."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
+from hullmark.errors import Fault
 from hullmark.files.reading.grid import JUDGED_ROWS, Cell, Grid, nonblank
 from hullmark.files.reading.header.finding import has_figures
-from hullmark.files.reading.header.headings import name_key
+from hullmark.files.reading.header.headings import name_key, variable_keys
 from hullmark.files.reading.numbers import TEXT, form_of
+from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import period_of, split_period
-from hullmark.files.reading.text import FOOTNOTE, folded, tidy
+from hullmark.files.reading.region.orientation import Region
+from hullmark.files.reading.row_labels import FOOTNOTE
+from hullmark.files.reading.text import folded, quoted, tidy
 
 
 def blocks(grid: Grid, variables: Collection[str]) -> list[tuple[str, Grid]]:
@@ -86,3 +90,27 @@ def _words_beside_figures(grid: Grid, rows: range) -> set[Cell]:
         for place, cell in enumerate(nonblank(grid.rows[row])[:3])
         if not place or form_of(cell) is TEXT
     }
+
+
+def blocks_of_units(regions: list[Region], options: ImportOptions) -> Iterator[Fault]:
+    """Advice for blocks that name no unit inside, under titles that may. They are not read."""
+    grid, variables = regions[0].grid.upright or regions[0].grid, variable_keys(options)
+    top = [nonblank(cells) for cells in grid.rows[:JUDGED_ROWS]]
+    lone = [row for row, cells in enumerate(top) if len(cells) == 1 and _is_name(cells[0])]
+    titles, labels = [], []
+    for title, end in pairwise([*lone, len(top)]):
+        rows = top[title + 1 : end]
+        if figures := [cells for cells in rows if has_figures(cells)]:
+            dated = all(period_of(cells[0]) for cells in figures)
+            if any(_is_name(cell) for cells in (figures if dated else rows) for cell in cells[1:]):
+                return
+            titles.append(title)
+            labels.append({"" if dated else name_key(cells[0]) for cells in figures})
+    if len(titles) > 1 and {"", *variables}.intersection(*labels):
+        yield grid.fault(
+            titles[1],
+            grid.rows[titles[1]].index(top[titles[1]][0]),
+            f"holds one of the titles {quoted(top[row][0] for row in titles)}. If they name the "
+            "units, the file cannot be read as it is: write each name in a column beside its "
+            "rows, or give each unit a sheet and give sheet=*.",
+        )

@@ -11,8 +11,9 @@ from hullmark.files.reading.numbers import TEXT, are_numbers, form_of, is_number
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import are_periods, period_of, year_of
 from hullmark.files.reading.region.orientation import Region
+from hullmark.files.reading.row_labels import FOOTNOTE, is_total_label
 from hullmark.files.reading.summary import SkipReason
-from hullmark.files.reading.text import FOOTNOTE, folded, is_total_label, tidy
+from hullmark.files.reading.text import folded, tidy
 from hullmark.files.reading.tidy.field_counts import check_fields
 from hullmark.files.reading.tidy.labels import fill_labels
 from hullmark.files.reading.tidy.table import HEADER, Log, Place, Table, row_listing
@@ -47,6 +48,7 @@ def body(region: Region, options: ImportOptions, log: Log) -> Table:
     log.skipped += [(Place(grid, row), reason) for row, reason in skipped.items()]
     kept = [row for row in below if row not in skipped]
     _check_figures_above(region, log)
+    _check_years_below(region, log)
     check_fields(region, kept, log)
 
     def locate(row: int, column: int) -> Place:
@@ -196,6 +198,10 @@ def _check_figures_above(region: Region, log: Log) -> None:
             f"Left out, though they hold figures, since the header is below them: "
             f"{row_listing(rows)}. To read another table, give header_row=.",
         )
+
+
+def _check_years_below(region: Region, log: Log) -> None:
+    grid = region.grid
     first, second = [*grid.rows[region.header.rows.stop :][:2], [], []][:2]
     dated = [c for c, cell in enumerate(first) if is_number(cell) and period_of(cell)]
     if len(dated) == sum(map(is_number, first)) > 1 and second:

@@ -9,7 +9,7 @@ from hullmark.files.reading.header.headings import Heading
 from hullmark.files.reading.numbers import is_number
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.period_labels import period_of
-from hullmark.files.reading.text import has_total_label
+from hullmark.files.reading.row_labels import has_total_label
 from hullmark.files.reading.tidy.table import Table
 
 _DITTOS = {'"', "''", "”", "〃", "-do-", '-"-', "-//-", "同上"}

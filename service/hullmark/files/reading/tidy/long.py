@@ -1,6 +1,5 @@
 """A row for each figure becomes a row for each unit and period."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,12 +9,12 @@ from hullmark.files.reading.header.headings import Finder, Heading, heading
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.reading.refusals import bad_parameter, enforce_span
 from hullmark.files.reading.text import brief, quoted, squeezed, tidy
+from hullmark.files.reading.tidy.measures import check_measures
 from hullmark.files.reading.tidy.table import HEADER, Place, Table
 from hullmark.files.reading.tidy.where import how_to_choose
 from hullmark.limits import Limits
 
 _SEEN = "The file has a row for each figure (layout=long)"
-_MEASURE = re.compile(r".*currency|ccy|units?(ofmeasure|measure|mult)?|uom|scale|multiplier|واحد")
 
 
 def pivoted(
@@ -53,24 +52,10 @@ def pivoted(
     )
     fixed = list(dict.fromkeys([*keys, *carried]))
     chosen = _chosen(table, variable, options)
-    _check_measures([one for one in free if one != unit], table, variable, chosen)
+    names = [cell if cell in chosen else None for cell in table.cells(variable)]
+    check_measures(table, [one for one in free if one != unit], names)
     wide = _spread(table, keys, fixed, variable, value, chosen, limits)
     return replace(wide, period=wide.headings[1] if period else None)
-
-
-def _check_measures(
-    free: list[Heading], table: Table, variable: Heading, chosen: dict[Cell, Heading]
-) -> None:
-    for column in (one for one in free if _MEASURE.fullmatch(squeezed(one.name))):
-        first: dict[Cell, Cell] = {}
-        for name, measure in zip(table.cells(variable), table.cells(column), strict=True):
-            if name in chosen and measure != "" and first.setdefault(name, measure) != measure:
-                message = (
-                    f"By '{column.name}', '{brief(name)}' is given in both {brief(first[name])} "
-                    f"and {brief(measure)}. Nothing was converted: convert it, or give where=."
-                )
-                table.log.warn("mixed_measures", message)
-                break
 
 
 def _named(table: Table, parameter: str, options: ImportOptions) -> Heading | None:

@@ -29,7 +29,9 @@ class Column:
     def __init__(self, table: Table, index: int, options: ImportOptions) -> None:
         self.table, self.index = table, index
         self.cells: list[Cell] = [row[index] for row in table.rows]
-        meant = _with_marks_replaced(self.cells, options)
+        self._meanings = {_mark_key(mark): "0" for mark in options.zero}
+        self._meanings |= {_mark_key(mark): "" for mark in options.missing}
+        meant = _with_marks_replaced(self.cells, self._meanings)
         self.texts = plain_texts([cell if isinstance(cell, str) else "" for cell in meant])
         self.forms = forms_of(self.texts)
         self.native: dict[int, float] = {}
@@ -70,6 +72,15 @@ class Column:
         pairs = zip(self.texts, self.forms, strict=True)
         values: Floats = np.array([readers[form](text) if text else np.nan for text, form in pairs])
         values[list(self.native)] = list(self.native.values())
+        # With missing=9999, 9999.0 and 9,999 are missing too.
+        marks = {
+            form.reader(mark, percent_as_fraction)(text): float(meaning or "nan")
+            for text, meaning in self._meanings.items()
+            if (form := form_of(text)).pythonic
+        }
+        for place in np.flatnonzero(np.isin(values, list(marks))).tolist():
+            if _mark_key(self.cells[place]) not in self._meanings:
+                values[place] = marks[values[place]]
         return values + 0.0
 
 
@@ -77,10 +88,8 @@ def _mark_key(cell: Cell) -> str:
     return without_currency(plain_texts([tidy(cell)])[0]).strip().casefold()
 
 
-def _with_marks_replaced(cells: list[Cell], options: ImportOptions) -> list[Cell]:
-    marks = {_mark_key(mark): "0" for mark in options.zero}
-    marks |= {_mark_key(mark): "" for mark in options.missing}
-    if not marks:
+def _with_marks_replaced(cells: list[Cell], meanings: dict[str, str]) -> list[Cell]:
+    if not meanings:
         return cells
-    meant = {cell: marks.get(_mark_key(cell), cell) for cell in set(cells) - {""}}
+    meant = {cell: meanings.get(_mark_key(cell), cell) for cell in set(cells) - {""}}
     return [meant.get(cell, cell) for cell in cells]

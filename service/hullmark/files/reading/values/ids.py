@@ -8,7 +8,8 @@ from hullmark.errors import Refusal
 from hullmark.files.reading.grid import Cell, is_blank
 from hullmark.files.reading.header.headings import Heading
 from hullmark.files.reading.numbers import TEXT, form_of
-from hullmark.files.reading.text import DIGITS, brief, folded, has_total_label, squeezed, tidy
+from hullmark.files.reading.row_labels import has_total_label
+from hullmark.files.reading.text import DIGITS, brief, folded, squeezed, tidy
 from hullmark.files.reading.tidy.table import HEADER, Table
 
 _JUDGED_ROWS = 20

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from hullmark.analyses.schema import listing
 from hullmark.errors import Fault
@@ -28,15 +29,17 @@ class Keys:
     attributes: dict[str, list[str | None]]
 
 
-def read_keys(table: Table, roles: Roles) -> Keys:
+def read_keys(table: Table, roles: Roles, names: list[Cell]) -> Keys:
     nothing: list[str | None] = [None] * len(table.rows)
-    found = {use: _texts(table, table.cells(column), use) for use, column in roles.keys.items()}
+    written = {use: table.cells(column) for use, column in roles.keys.items()}
+    written["unit"] = names
+    found = {use: _texts(table, own, use) for use, own in written.items()}
     periods, groups = found.get("period", nothing), found.get("group", nothing)
     if "group" in roles.keys and None in groups:
         column = roles.keys["group"].column
         cells = [table.cell(row, column) for row, group in enumerate(groups) if not group]
         table.log.warn("missing_groups", f"No group is in {listing(cells)}.")
-    ids = [text or "" for text in found["unit"]] if "unit" in found else _numbered(periods)
+    ids = [text or "" for text in found["unit"]]
     if "period" in found and (renamed := _renamed(ids, periods)):
         message = (
             f"These were kept as different units: {_pairs(renamed)}. If only a rank or a "
@@ -54,16 +57,19 @@ def _renamed(ids: list[str], periods: list[str | None]) -> dict[str, str]:
     """Names that differ only in a mark, and never share a period."""
     bare = {name: _MARKS.sub("", name) for name in set(ids)}
     counts = Counter(zip(map(bare.get, ids), periods, strict=True))
-    distinct = {name for (name, _), count in counts.items() if count > 1}
+    distinct = {name for (name, _), times in counts.items() if times > 1}
     return _respellings([name for name in ids if bare[name] not in distinct], bare.__getitem__)
 
 
-def _numbered(periods: list[str | None]) -> list[str]:
-    counts, ids = Counter[str | None](), []
-    for period in periods:
-        counts[period] += 1
-        ids.append(str(counts[period]))
-    return ids
+def numbered(table: Table, roles: Roles, totals: Collection[int]) -> list[Cell]:
+    """Each row's place in its period, from 1. The rows in `totals` have none."""
+    column = roles.keys.get("period")
+    periods = table.cells(column) if column else [""] * len(table.rows)
+    same = {cell: _unpadded(key_text(cell, "period")) for cell in set(periods)}
+    counters = {period: count(1) for period in same.values()}
+    return [
+        "" if row in totals else str(next(counters[same[cell]])) for row, cell in enumerate(periods)
+    ]
 
 
 def _texts(table: Table, cells: list[Cell], use: Use) -> list[str | None]:

@@ -19,7 +19,7 @@ from hullmark.files.reading.values.figures import Numbers
 from hullmark.files.reading.values.roles import Roles
 
 LISTED_ROWS = 1000
-_SKIP_WARNINGS: dict[SkipReason, tuple[str, str]] = {
+SKIP_WARNINGS: dict[SkipReason, tuple[str, str]] = {
     "total": (
         "total_row_skipped",
         "Left out as totals or averages: {}. If they are units, import again with totals=keep.",
@@ -37,7 +37,7 @@ _SKIP_WARNINGS: dict[SkipReason, tuple[str, str]] = {
 
 
 def skip_warnings(table: Table) -> Iterator[Notice]:
-    for reason, (code, message) in _SKIP_WARNINGS.items():
+    for reason, (code, message) in SKIP_WARNINGS.items():
         if places := [place for place, why in table.log.skipped if why == reason]:
             yield Notice(code=code, message=message.format(row_listing(places)))
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from hullmark.arrays import Bools, Floats
 from hullmark.files.reading.grid import Cell
+from hullmark.files.reading.row_labels import has_total_label, is_total_label
 from hullmark.files.reading.summary import Use
-from hullmark.files.reading.text import has_total_label, is_total_label, words_of
+from hullmark.files.reading.text import words_of
 from hullmark.files.reading.tidy.table import Table
 from hullmark.files.reading.values.column import Column
 from hullmark.files.reading.values.roles import Roles
