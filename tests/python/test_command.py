@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import pty
+import shlex
 import subprocess
 from contextlib import suppress
 
@@ -106,3 +107,11 @@ def test_progress_shows_on_a_terminal_and_stays_out_of_the_result():
             shown += piece
     assert b"Scoring" in shown
     assert json.loads(process.communicate()[0])["summary"]["scored"] == 9
+
+
+def test_advice_can_be_typed_as_it_is_printed():
+    rows = "id,x,y,z\nA,11,811,3\nB,12,723,4\nC,14,617,9\nLife & Motor,37,2151,16\nTotal Re,1,5,2\n"
+    flags = ["-", "--input=x", "--output=y", "--output=z", "--format=csv"]
+    advice = score(*flags, piped=rows).stderr.partition("import again with ")[2].partition(". (")[0]
+    again = score(*flags, *shlex.split(advice), piped=rows)
+    assert [row["unit"] for row in csv.DictReader(again.stdout.splitlines())] == ["A", "B", "C"]

@@ -234,3 +234,24 @@ def test_messages_name_the_forms_controls_but_leave_quoted_text_alone():
     assert said.striptags() == (
         "Give “Layout: periods across the columns”, “Header row: 0” or “Units to leave out”."
     )
+
+
+@pytest.mark.parametrize(
+    ("message", "said"),
+    [
+        (
+            "Try skip_unit=St. Paul, and Co&skip_unit=A%26B.",
+            "Try “Units to leave out: St. Paul, and Co” and “Units to leave out: A&amp;B”.",
+        ),
+        (
+            "Try where=Line:Non life, or name it in unit= or period=.",
+            "Try “Keep only these rows: Line:Non life”, or name it in “Unit name” or “Period”.",
+        ),
+        ("Try unit=none to number them.", "Try “Unit name: none” to number them."),
+        ("Try period=Fiscal year.", "Try “Period: Fiscal year”."),
+        ("Try zero=-.", "Try “Marks that mean 0: -”."),
+        ("Try encoding=windows-1256, then.", "Try “Encoding: windows-1256”, then."),
+    ],
+)
+def test_advice_keeps_its_whole_value(message, said):
+    assert messages.plain(message) == said

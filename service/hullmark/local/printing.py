@@ -1,11 +1,12 @@
 """A result as text: for a person to read, or for the next program."""
 
-import re
+import shlex
 import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
 import orjson
+from rich.cells import cell_len
 
 from hullmark.analyses import numbers
 from hullmark.analyses.engine import METHODS
@@ -15,9 +16,9 @@ from hullmark.errors import Refusal
 from hullmark.files.reading.options import ImportOptions
 from hullmark.files.writing.export import csv_chunks
 from hullmark.local.job import LocalJob
+from hullmark.report import advice
 
 _LEADING = ("period", "rank", "unit", "score")
-_PARAMETER = re.compile(rf"(?<![^ (])({'|'.join(ImportOptions.model_fields)})=")
 
 
 def as_json(job: LocalJob, names: list[str]) -> bytes:
@@ -42,7 +43,7 @@ def as_text(job: LocalJob, name: str, width: int | None) -> str:
     }
     shown, used = {}, 0
     for heading, cells in columns.items():
-        used += _width(cells[0]) + 2
+        used += cell_len(cells[0]) + 2
         if width is None or used <= width + 2 or heading in _LEADING:
             shown[heading] = cells
     lines = ["  ".join(row).rstrip() for row in zip(*shown.values(), strict=True)]
@@ -84,7 +85,11 @@ def fault_lines(refusal: Refusal) -> Iterator[str]:
 
 def _with_flags(message: str) -> str:
     """The import's advice, as it is typed here: `--header-row=2` for `header_row=2`."""
-    return _PARAMETER.sub(lambda found: f"--{found[0].replace('_', '-')}", message)
+
+    def flag(name: str, value: str) -> str:
+        return f"--{name.replace('_', '-')}={value and shlex.quote(value)}"
+
+    return advice.reworded(message, ImportOptions.model_fields, flag, " ")
 
 
 def _ranked(job: LocalJob) -> Columns:
@@ -107,10 +112,10 @@ def _cells(heading: str, values: list[Any]) -> list[str]:
     else:
         texts = [numbers.amount(value) if floats else _text(value) for value in values]
     texts = [heading, *(text.replace("−", "-") if floats else text for text in texts)]
-    width = max(map(_width, texts))
+    width = max(map(cell_len, texts))
     if any(isinstance(value, str | bool) for value in values):
-        return [text + " " * (width - _width(text)) for text in texts]
-    return [" " * (width - _width(text)) + text for text in texts]
+        return [text + " " * (width - cell_len(text)) for text in texts]
+    return [" " * (width - cell_len(text)) + text for text in texts]
 
 
 def _text(value: Any) -> str:
@@ -122,11 +127,3 @@ def _text(value: Any) -> str:
 def _printable(text: str) -> str:
     """Control characters are spelled out, or the terminal would obey them."""
     return "".join(repr(c)[1:-1] if unicodedata.category(c) == "Cc" else c for c in text)
-
-
-def _width(text: str) -> int:
-    """In a terminal's cells."""
-    if text.isascii():
-        return len(text)
-    seen = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in seen)

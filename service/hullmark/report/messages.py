@@ -5,7 +5,7 @@ import re
 from markupsafe import Markup
 
 from hullmark.analyses.engine import METHODS
-from hullmark.report import markup, wording
+from hullmark.report import advice, markup, wording
 
 READING = {
     "layout": "Layout",
@@ -43,26 +43,23 @@ USES = {
     "attribute": "Label",
 }
 _CONTROLS = READING | {use: words for use, words in USES.items() if use}
-# A quoted cell or name is matched first, so that nothing inside it is reworded.
-_PARAMETER = re.compile(rf"(?<!\w)'[^']*'|\b({'|'.join(_CONTROLS)})=(Column:value|\w*)")
 _OPTION = re.compile(r'(?<!\w)\'[^\']*\'|"(\w+)": "(\w+)"')
 
 
 def plain(message: str) -> Markup:
-    return markup.message(_OPTION.sub(_option, _PARAMETER.sub(_parameter, message)))
+    return markup.message(
+        _OPTION.sub(_option, advice.reworded(message, _CONTROLS, _control, " and "))
+    )
 
 
 def settings_named(message: str) -> set[str]:
     """The reading settings that a message asks for."""
-    return {found[1] for found in _PARAMETER.finditer(message)} & READING.keys()
+    return advice.parameters(message) & READING.keys()
 
 
-def _parameter(found: re.Match[str]) -> str:
-    if not found[1]:
-        return found[0]
-    title, value = _CONTROLS[found[1]], found[2]
-    value = LAYOUTS.get(value, value) if found[1] == "layout" else value
-    return f"“{title}: {value}”" if value else f"“{title}”"
+def _control(name: str, value: str) -> str:
+    value = LAYOUTS.get(value, value) if name == "layout" else value
+    return f"“{_CONTROLS[name]}: {value}”" if value else f"“{_CONTROLS[name]}”"
 
 
 def _option(found: re.Match[str]) -> str:
