@@ -229,3 +229,14 @@ def test_the_shared_package_imports_only_itself_and_the_standard_library():
 def test_importing_the_package_loads_nothing_heavy():
     code = "import hullmark, sys; sys.exit('numpy' in sys.modules or 'pydantic' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_variable_may_be_named_as_an_option_is():
+    rows = [{"id": "a", "staff": 1, "units": 1}, {"id": "b", "staff": 2, "units": 4}]
+    given = {"unit": "id", "inputs": ["staff"], "outputs": ["units"], "method": "saw"}
+    shares = {"staff": 0.25, "units": 0.75}
+    for weighed in (
+        {"variables": {name: {"importance": share} for name, share in shares.items()}},
+        {"weights": {"source": "given", "values": shares}},
+    ):
+        assert [row["rank"] for row in hullmark.score(rows, **given, **weighed).scores] == [2, 1]

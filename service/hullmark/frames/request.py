@@ -20,8 +20,9 @@ _KEYS = ("unit", "period", "group")
 DATA_ARGUMENTS = {*ROLES, *_KEYS, "attributes", "ratios", "periods", "variables", "analysis"}
 """Every other argument is an option of the method. `analysis` holds those with such a name."""
 
-# Options that name units, periods or groups, at any depth.
+# Options that name units, periods or groups, and what holds them. A variable may be named alike.
 _HOLD_KEYS = {*_KEYS, "units", "mergers", "base_levels"}
+_HOLD_OPTIONS = ("analysis", "reference", "reference_ranks")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def request_of(frame: Any, arguments: Mapping[str, Any]) -> FrameRequest:
     options = {name: value for name, value in arguments.items() if name not in DATA_ARGUMENTS}
     if not isinstance(stated := given.get("analysis", {}), Mapping):
         raise FrameError("/analysis", "`analysis` must be a dict of the method's options.")
-    analysis = _plain({**options, **stated})
+    analysis = _plain({**options, **stated}, "analysis")
     kind = kind_of(frame)
     if frame is None:
         return FrameRequest({"analysis": analysis}, kind)
@@ -108,7 +109,10 @@ def _hint(name: object, known: list[str]) -> str:
 
 
 def _variables(measured: list[tuple[str, Column]], given: Mapping[str, Any]) -> list[Any]:
-    ratios, details = _names(given.get("ratios", ())), _plain(given.get("variables", {}))
+    ratios, details = (
+        _names(given.get("ratios", ())),
+        _plain(given.get("variables", {}), "variables"),
+    )
     if not isinstance(details, dict) or not all(isinstance(d, dict) for d in details.values()):
         message = "`variables` must give a dict for each name, as in {'staff': {'importance': 2}}."
         raise FrameError("/variables", message)
@@ -148,12 +152,13 @@ def _number(value: Any) -> float | str | None:
     return None if number != number else number
 
 
-def _plain(value: Any, is_key: bool = False) -> Any:
+def _plain(value: Any, name: object, is_key: bool = False) -> Any:
     """An option as JSON has it."""
     if hasattr(value, "items"):
-        return {key_text(k): _plain(v, is_key or k in _HOLD_KEYS) for k, v in value.items()}
+        keys = _HOLD_KEYS if name in _HOLD_OPTIONS else ()
+        return {key_text(k): _plain(v, k, is_key or k in keys) for k, v in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [_plain(item, is_key) for item in value]
+        return [_plain(item, name, is_key) for item in value]
     if hasattr(value, "item") and not isinstance(value, date):  # A NumPy scalar.
         value = value.item()
     if value is None or (isinstance(value, bool | int | float) and not is_key):
