@@ -11,7 +11,7 @@ from hullmark.analyses.charts import Table
 from hullmark.analyses.meaning import Sureness
 from hullmark.analyses.view import View
 from hullmark.analyses.words import named, unit_name
-from hullmark.api.documents import movement
+from hullmark.api.moves import movement
 from hullmark.limits import Limits
 from tests.harness import run_job
 from tests.report import cases

@@ -7,7 +7,7 @@ import pytest
 
 from hullmark.analyses import engine
 from hullmark.analyses.view import View
-from hullmark.api.documents import movement
+from hullmark.api.moves import movement
 from hullmark.limits import Limits
 from tests.report.making import example, finished, html_of, parse, read, summary_of, with_scores
 from tests.support import dataset_from_arrays

@@ -13,6 +13,7 @@ from tests.web.branches import HEADINGS, as_csv, rows, workbook
 from tests.web.test_options import Submitted
 
 USES = {"Staff": "input", "Rent": "input", "Deposits": "output", "Loans": "output"}
+BROWSER = {"Accept": "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"}
 
 
 def send(client, file, page=None, uses=USES, **fields):
@@ -162,8 +163,13 @@ def test_the_pages_keep_to_workspaces_read_only_keys_and_their_own_site(running_
         assert other.post("/", data={"series": "Mine"}).status_code == 404
         for path in ("/", f"{job}/series", f"{job}/share", f"{job}/share/any/revoke"):
             assert reader.post(path).json()["code"] == "read_only_key"
+            seen = reader.post(path, headers=BROWSER)
+            assert seen.status_code == 403
+            assert "may only read" in parse(seen.text).one(".faults").text
             foreign = owner.post(path, headers={"Sec-Fetch-Site": "cross-site"})
             assert foreign.json()["code"] == "cross_site"
+        nobody = owner.get("/", headers={**BROWSER, "Authorization": "Bearer wrong"}, auth=None)
+        assert (nobody.status_code, nobody.headers["www-authenticate"][:5]) == (401, "Basic")
 
 
 def test_a_page_that_cannot_answer_says_why(sqlite_client):
@@ -184,3 +190,25 @@ def test_a_page_that_cannot_answer_says_why(sqlite_client):
         assert words in sqlite_client.get(f"/jobs/{path}").text, path
     nobody = {"unit": "Nobody", "expires_in_days": "30"}
     assert "No link was made" in sqlite_client.post(f"/jobs/{job}/share", data=nobody).text
+
+
+def test_a_browser_gets_a_page_for_an_error_where_it_asked_for_one(sqlite_client):
+    for path, status, words in [
+        ("/jobs/gone", 404, "no such job"),
+        ("/v1/jobs/gone/report", 404, "no such job"),
+        ("/series?before_revision=x", 422, "whole number"),
+        ("/runs?q=%00", 422, "NUL"),
+    ]:
+        seen = sqlite_client.get(path, headers=BROWSER)
+        assert seen.status_code == status
+        assert words in parse(seen.text).one(".faults").text
+        assert sqlite_client.get(path, headers={"Accept": "text/html"}).json()["status"] == status
+    assert sqlite_client.get("/v1/jobs/gone", headers=BROWSER).json()["code"] == "not_found"
+
+
+def test_a_series_keeps_the_order_of_periods_of_the_run_that_it_starts_from(sqlite_client):
+    order = ["before", "after"]
+    units = [{**unit, "period": period} for period in order for unit in BANKS["units"]]
+    job = run_job(sqlite_client, {**BANKS, "units": units, "periods": order})
+    assert sqlite_client.post(f"/jobs/{job['id']}/series", data={"name": "Reform"}).is_redirect
+    assert sqlite_client.get("/v1/series/Reform").json()["periods"] == order

@@ -42,15 +42,11 @@ def json_response(
 
 
 def list_page(
-    found: Sequence[ItemT],
-    show: Callable[[ItemT], object],
-    query: ListQuery,
-    path: str,
-    more: bool = False,
+    found: Sequence[ItemT], show: Callable[[ItemT], object], query: ListQuery, path: str
 ) -> Response:
-    """There is another page if `found` has an item over the limit, or if `more` says so."""
+    """There is another page if `found` has an item over the limit."""
     items, following = found[: query.limit], None
-    if more or len(found) > query.limit:
+    if len(found) > query.limit:
         parameters = query.model_dump(exclude_defaults=True) | {"cursor": items[-1].id}
         following = f"{path}?{urlencode(parameters)}"
     return json_response({"items": [show(item) for item in items], "next": following})

@@ -26,6 +26,7 @@ from hullmark.api.routes import (
     methods,
     metrics,
     pages,
+    reports,
     scorecards,
     series,
     tables,
@@ -51,6 +52,7 @@ _GUARDED = (
     feed,
     methods,
     scorecards,
+    reports,
     pages,
 )
 

@@ -19,10 +19,9 @@ async def admit(workspace: Workspace) -> None:
     current_caller().workspace = workspace
 
 
-async def _body(request: Request) -> bytes:
+def refuse_encoded(request: Request) -> None:
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise Problem(415, "unsupported_media_type", "Send the body without Content-Encoding.")
-    return b"".join([chunk async for chunk in request.stream()])
 
 
 async def _json_body(request: Request) -> bytes:
@@ -33,7 +32,8 @@ async def _json_body(request: Request) -> bytes:
             "CSV and Excel files go to /v1/datasets/import."
         )
         raise Problem(415, "unsupported_media_type", detail)
-    return await _body(request)
+    refuse_encoded(request)
+    return b"".join([chunk async for chunk in request.stream()])
 
 
 async def _job(job_id: str, workspace: Workspace, service: TheService) -> Job:
@@ -65,7 +65,6 @@ async def _wait(
 
 
 # The middleware holds every body to the size limit, however it is read.
-Body = Annotated[bytes, Depends(_body)]
 JsonBody = Annotated[bytes, Depends(_json_body)]
 FinishedJob = Annotated[Job, Depends(_finished_job)]
 """A job that has succeeded. Any other gets 409: put `documented(409)` in the route's responses."""

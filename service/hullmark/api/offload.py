@@ -19,7 +19,12 @@ T = TypeVar("T")
 SMALL_BYTES = 256 << 10
 _HELPERS, _THREADS = 3, 4
 _SPARE_AFTER_SECONDS = 1.0
-_MODULES = ["hullmark.intake.storable", "hullmark.intake.series.drafts", "hullmark.api.in_helper"]
+_MODULES = [
+    "hullmark.intake.storable",
+    "hullmark.intake.series.drafts",
+    "hullmark.api.in_helper",
+    "hullmark.api.documents",
+]
 
 
 @dataclass(eq=False)

@@ -1,20 +1,15 @@
 """The pages' work on whole datasets. It may run in a helper process, so it loads no FastAPI."""
 
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import orjson
 
-from hullmark.analyses import engine
-from hullmark.analyses.changes.pairs import Pair, Scoring, pairs
-from hullmark.analyses.changes.rows import PAGE_SECONDS
-from hullmark.analyses.changes.split import Split, Splitter
-from hullmark.analyses.dataset import Dataset, Variable
+from hullmark.analyses.dataset import Variable
 from hullmark.analyses.frontier.helpers.what_if import WhatIf, WhatIfRequest
-from hullmark.api.in_helper import answer_what_if, load_dataset
-from hullmark.api.result_tables import blocks_of
+from hullmark.api.in_helper import answer_what_if
+from hullmark.api.stored_jobs import dataset_of, load_dataset
 from hullmark.errors import Fault, Refusal
 from hullmark.files.reading.importer import import_file
 from hullmark.files.reading.options import ImportOptions
@@ -36,16 +31,6 @@ class Trial:
     faults: list[Fault]
 
 
-@dataclass(frozen=True)
-class Moves:
-    periods: list[str]
-    period: str | None
-    period_before: str | None
-    counts: dict[str, int]
-    """Of units that went `up`, went `down`, `stayed`, or have a rank on `one_side` at most."""
-    rows: list[tuple[Pair, Split]]
-
-
 def file_facts(
     data: bytes, options: ImportOptions, limits: Limits
 ) -> tuple[Facts, list[dict[str, Any]]]:
@@ -54,7 +39,7 @@ def file_facts(
 
 
 def stored_facts(database: Database, job: Job) -> Facts:
-    return Facts.of(_dataset(database, job))
+    return Facts.of(dataset_of(database, job))
 
 
 def with_variables(database: Database, job: Job, variables: list[dict[str, Any]]) -> PackedDataset:
@@ -70,7 +55,7 @@ def with_variables(database: Database, job: Job, variables: list[dict[str, Any]]
 
 def period_bodies(database: Database, job: Job) -> dict[str | None, bytes]:
     """The job's data as a series takes it, a period at a time."""
-    dataset = _dataset(database, job)
+    dataset = dataset_of(database, job)
     names = list(dataset.position)
     units: dict[str | None, list[object]] = {period: [] for period in dataset.period_order}
     for row, unit in enumerate(dataset.ids):
@@ -89,7 +74,7 @@ def try_figures(
     database: Database, job: Job, unit: str, period: str | None, asked: WhatIfRequest | None
 ) -> Trial | None:
     """None if the data has no such unit."""
-    dataset = _dataset(database, job)
+    dataset = dataset_of(database, job)
     keys = list(zip(dataset.ids, dataset.periods, strict=True))
     if (unit, period) not in keys:
         return None
@@ -108,51 +93,3 @@ def try_figures(
         return Trial(figures, before, answer_what_if(database, job, asked) if asked else None, [])
     except Refusal as refusal:
         return Trial(figures, before, None, refusal.faults)
-
-
-def moves(
-    database: Database, jobs: tuple[Job | None, Job], period: str, page: range, limits: Limits
-) -> Moves:
-    """The largest moves in rank come first."""
-    before = _scoring(database, jobs[0]) if jobs[0] else None
-    after = _scoring(database, jobs[1])
-    if before is None and (len(after.periods) < 2 or period == after.periods[0]):
-        raise Refusal([Fault("/query/from", "There is no earlier period to compare with.")])
-    shown = period or after.periods[-1]
-    found = [pair for pair in pairs(before, after, shown) if pair.period == shown]
-    found.sort(key=lambda pair: (-abs(_climb(pair) or 0), -_shift(pair), pair.unit))
-    climbs = [_climb(pair) for pair in found]
-    counts = {
-        "up": sum((climb or 0) > 0 for climb in climbs),
-        "down": sum((climb or 0) < 0 for climb in climbs),
-        "stayed": climbs.count(0),
-        "one_side": climbs.count(None),
-    }
-    splitter, deadline = Splitter(before or after, after, limits), time.monotonic() + PAGE_SECONDS
-    rows = [
-        (pair, splitter.split(pair) if time.monotonic() < deadline else Split())
-        for pair in found[page.start : page.stop]
-    ]
-    periods = [one for one in after.periods[0 if before else 1 :] if one]
-    return Moves(periods, shown, found[0].period_before if found else None, counts, rows)
-
-
-def _climb(pair: Pair) -> int | None:
-    if pair.before and pair.after and pair.before.rank and pair.after.rank:
-        return pair.before.rank - pair.after.rank
-    return None
-
-
-def _shift(pair: Pair) -> float:
-    if pair.before and pair.after:
-        return abs((pair.after.score or 0) - (pair.before.score or 0))
-    return -1
-
-
-def _scoring(database: Database, job: Job) -> Scoring:
-    scores = blocks_of(database, job, "scores")
-    return Scoring.of(engine.parse(job.analysis), _dataset(database, job), scores)
-
-
-def _dataset(database: Database, job: Job) -> Dataset:
-    return datasets.unpack(load_dataset(database, job))

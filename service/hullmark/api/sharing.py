@@ -9,15 +9,12 @@ from hullmark.analyses.keys import Key
 from hullmark.analyses.schema import Strict
 from hullmark.api.documents import linked_period
 from hullmark.api.guards.problems import not_found
-from hullmark.api.result_tables import cell_count
 from hullmark.api.service import Service
+from hullmark.api.stored_jobs import BYTES_PER_CELL, cell_count
 from hullmark.errors import Fault, Refusal
 from hullmark.store import links
 from hullmark.store.jobs import Job
 from hullmark.store.links import Link
-
-# The work of reading a result, as bytes of a request.
-BYTES_PER_CELL = 2
 
 
 class LinkRequest(Strict):

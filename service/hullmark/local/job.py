@@ -72,7 +72,7 @@ class LocalJob:
     def workbook(self) -> bytes:
         facts = {"label": self.label, "dataset_name": self.dataset.name}
         record = JobRecord(
-            facts, self.finished_at, self.analysis, self.result, self.dataset.stated_periods
+            facts, self.finished_at, self.analysis, self.result, self.dataset.period_order
         )
         tables = {name: self.blocks(name) for name in self.tables}
         return workbook(engine.METHODS[self.analysis["method"]], record, tables)

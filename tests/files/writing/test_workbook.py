@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import openpyxl
 
+import hullmark
 from hullmark.analyses.engine import METHODS
 from hullmark.files.writing import workbook
 from hullmark.files.writing.workbook_ranking import Leaders
@@ -93,3 +94,12 @@ def test_the_latest_ranking_follows_a_stated_order_of_periods():
     leaders = Leaders(["before", "after"])
     list(leaders.watching([block]))
     assert leaders.title == "Ranking in after"
+
+
+def test_the_latest_period_is_the_datasets_also_where_a_few_alone_would_sort_otherwise(tmp_path):
+    # Only the third, in a later block, shows that the month comes first.
+    periods = ["02/01/2024", "01/02/2024", "01/13/2024"]
+    rows = [{"id": f"u{n}", "at": at, "x": 1 + n, "y": 2} for at in periods for n in range(500)]
+    result = hullmark.score(rows, unit="id", period="at", inputs=["x"], outputs=["y"], method="saw")
+    result.write_workbook(path := tmp_path / "result.xlsx")
+    assert b"Ranking in 02/01/2024" in zipfile.ZipFile(path).read("xl/charts/chart1.xml")

@@ -9,6 +9,7 @@ from collections import Counter
 
 from prometheus_client import Histogram
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hullmark import logs
@@ -81,7 +82,7 @@ class _Exchange:
                 problem = (
                     error if isinstance(error, Problem) else Problem(500, "internal_error", detail)
                 )
-                await problem.response()(self._scope, self._receive, self.send)
+                await problem.response(Request(self._scope))(self._scope, self._receive, self.send)
 
     async def receive(self) -> Message:
         if self._body_complete or self._status is not None:

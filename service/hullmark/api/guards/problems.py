@@ -1,4 +1,4 @@
-"""Errors as RFC 9457 problem documents. Raise `Problem`, or `Refusal` for bad input."""
+"""Errors as RFC 9457 problem documents or pages. Raise `Problem`, or `Refusal` for bad input."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,10 +15,12 @@ from starlette.routing import Match
 
 from hullmark import logs
 from hullmark.api.caller import CallerLeft
+from hullmark.api.page_answers import html
 from hullmark.errors import Fault, Refusal
 from hullmark.intake.faults import Error, faults_of, parameter_fault
 from hullmark.store.database import StorageFull, StorageUnavailable
 from hullmark.store.results import ResultGone
+from hullmark.web.pages import page
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +65,7 @@ class Problem(HTTPException):
         self.code = code
         self.faults = list(faults)
 
-    def response(self) -> Response:
+    def response(self, request: Request) -> Response:
         logs.note(code=self.code)
         body = ProblemDetails(
             type="about:blank",
@@ -74,7 +76,17 @@ class Problem(HTTPException):
             errors=self.faults,
             request_id=logs.current().get("request_id"),
         )
+        if _opens_a_page(request):
+            root = request.app.state.service.path("")
+            return html(page("problem.html", root, problem=body), self.status_code, self.headers)
         return Response(body.model_dump_json(), self.status_code, self.headers, MEDIA_TYPE)
+
+
+def _opens_a_page(request: Request) -> bool:
+    """A browser names XHTML when it follows a link or a form. Some programs name HTML alone."""
+    path = request.scope["path"]
+    is_page = not path.startswith("/v1/") or path.endswith(("/report", "/summary"))
+    return is_page and "application/xhtml+xml" in request.headers.get("accept", "")
 
 
 def not_found(what: str) -> Problem:
@@ -93,7 +105,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def install(app: FastAPI) -> None:
     async def answer(request: Request, error: Exception) -> Response:
-        return _as_problem(request, error).response()
+        return _as_problem(request, error).response(request)
 
     for kind in (
         HTTPException,

@@ -14,6 +14,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from hullmark.analyses.dataset import Unit, Variable
 from hullmark.analyses.results import Notice
 from hullmark.api.answers import json_response, unit_of
+from hullmark.api.dependencies import refuse_encoded
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem
 from hullmark.api.openapi import with_location
@@ -70,8 +71,7 @@ class Upload:
 
 async def _upload(request: Request) -> Upload:
     """Any media type but a form's is taken as the file itself, since clients label files freely."""
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise Problem(415, "unsupported_media_type", "Send the body without Content-Encoding.")
+    refuse_encoded(request)
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return Upload(b"".join([chunk async for chunk in request.stream()]))
     try:

@@ -15,10 +15,10 @@ from hullmark.api.dependencies import FinishedJob, JsonBody, TheJob
 from hullmark.api.documents import make_linked_page
 from hullmark.api.guards.problems import documented
 from hullmark.api.openapi import json_body
-from hullmark.api.result_tables import cell_count
 from hullmark.api.schemas import Next
 from hullmark.api.service import TheService
 from hullmark.api.sharing import LinkRequest, NewLink
+from hullmark.api.stored_jobs import BYTES_PER_CELL, cell_count
 from hullmark.intake.requests import read_model
 from hullmark.report.linked import dead_link
 from hullmark.report.page import Page
@@ -79,7 +79,7 @@ async def open_link(token: str, service: TheService) -> Response:
     link, job = found
     current_caller().workspace = job.workspace
     logs.note(workspace=job.workspace, job_id=job.id, link_id=link.id)
-    size = cell_count(job, job.table_sizes) * sharing.BYTES_PER_CELL
+    size = cell_count(job, job.table_sizes) * BYTES_PER_CELL
     return _private(await service.offload(make_linked_page, service.database, job, link, size=size))
 
 

@@ -9,20 +9,19 @@ from pydantic import BaseModel, ConfigDict, Field
 from hullmark.analyses.schema import Name, suggestion
 from hullmark.analyses.view import ALL_LISTED_UP_TO
 from hullmark.api.dependencies import FinishedJob
-from hullmark.api.documents import make_summary
+from hullmark.api.documents import make_report, make_summary
 from hullmark.api.guards.problems import Problem, documented
-from hullmark.api.in_helper import make_report
-from hullmark.api.result_tables import cell_count
+from hullmark.api.page_answers import html
 from hullmark.api.service import Service, TheService
+from hullmark.api.stored_jobs import BYTES_PER_CELL, cell_count
 from hullmark.errors import Fault, Refusal
-from hullmark.report.page import Page
 from hullmark.store import jobs, series
 from hullmark.store.jobs import Job
 
 router = APIRouter(tags=["jobs"])
 
-# A report's work, as bytes of a request: it passes over each cell, and explains each listed unit.
-_BYTES_PER_CELL, _BYTES_PER_LISTED_UNIT = 2, 1000
+# The work of explaining a unit, as bytes of a request.
+_BYTES_PER_LISTED_UNIT = 1000
 _FEW_ROWS = 50
 
 
@@ -58,7 +57,7 @@ async def get_report(
 ) -> Response:
     """One self-contained page: the ranking, warnings, charts, and why each unit has its score."""
     listed = min(query.limit or ALL_LISTED_UP_TO, job.table_sizes.get("scores", 0))
-    size = cell_count(job, job.table_sizes) * _BYTES_PER_CELL + listed * _BYTES_PER_LISTED_UNIT
+    size = cell_count(job, job.table_sizes) * BYTES_PER_CELL + listed * _BYTES_PER_LISTED_UNIT
     asked = job, query.unit, query.period, query.limit, service.path("")
     page, similar = await service.offload(make_report, service.database, *asked, size=size)
     if similar is None:
@@ -80,7 +79,7 @@ async def get_summary(
         revised = await service.read(series.latest, job.workspace, job.series, job.revision)
     # Why a score moved can take some solving, which only a helper can be stopped in.
     alone = not (asked or revised) and job.table_sizes.get("scores", 0) <= _FEW_ROWS
-    size = cell_count(job, job.table_sizes) * _BYTES_PER_CELL if alone else None
+    size = cell_count(job, job.table_sizes) * BYTES_PER_CELL if alone else None
     given = job, query.period, asked, revised, service.limits, service.path("")
     return html(await service.offload(make_summary, service.database, *given, size=size))
 
@@ -93,9 +92,3 @@ async def _earlier(service: Service, job: Job, job_id: str) -> Job:
         message = "Only two results that score units can be compared. Choose another job."
         raise Refusal([Fault("/query/from", message)])
     return found
-
-
-def html(page: Page, status: int = 200) -> Response:
-    policy = f"{page.policy}; frame-ancestors 'self'"
-    headers = {"Content-Security-Policy": policy, "Referrer-Policy": "same-origin"}
-    return HTMLResponse(page.html, status, headers)

@@ -11,9 +11,9 @@ from hullmark.api import answers
 from hullmark.api.dependencies import FinishedJob
 from hullmark.api.download import Download
 from hullmark.api.guards.problems import Problem, documented
-from hullmark.api.result_tables import blocks_of
 from hullmark.api.schemas import TablePage
 from hullmark.api.service import Service, TheService
+from hullmark.api.stored_jobs import blocks_of
 from hullmark.errors import Fault, refuse
 from hullmark.files.writing import export
 from hullmark.store import results

@@ -10,11 +10,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from hullmark.analyses.schema import Name, suggestion
 from hullmark.api.dependencies import FinishedJob
+from hullmark.api.documents import make_workbook
 from hullmark.api.download import Download
 from hullmark.api.guards.problems import documented
-from hullmark.api.in_helper import make_workbook
-from hullmark.api.result_tables import cell_count
 from hullmark.api.service import TheService
+from hullmark.api.stored_jobs import cell_count
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.files.writing import export
 from hullmark.files.writing.workbook import XLSX_TYPE

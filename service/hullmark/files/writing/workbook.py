@@ -1,7 +1,7 @@
 """A whole result as a formatted Excel workbook."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain, islice
@@ -31,7 +31,8 @@ class JobRecord:
     analysis: dict[str, Any]
     result: dict[str, Any]
     """`summary`, `warnings` and `provenance`."""
-    stated_periods: list[str] | None = None
+    period_order: Sequence[str | None] = ()
+    """The dataset's. A few periods by themselves may sort otherwise."""
 
 
 def workbook(method: Method[Any], job: JobRecord, tables: Mapping[str, Iterable[Columns]]) -> bytes:
@@ -51,7 +52,7 @@ def write_workbook(
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         book = Book(path, folder, job.finished_at)
         _summary(book, method, job, list(tables))
-        leaders = Leaders(job.stated_periods)
+        leaders = Leaders(job.period_order)
         for name, blocks in tables.items():
             _table(book, method, name, leaders.watching(blocks) if name == "scores" else blocks)
         _warnings(book, job.result["warnings"])

@@ -1,7 +1,7 @@
 """The workbook's sheet for a reader: the latest ranking, with everyday headings and a chart."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,17 +15,18 @@ MOST_RANKED, _MOST_BARS = 1000, 40
 class Leaders:
     """The best units of the latest period, gathered while `scores` passes."""
 
-    stated_periods: list[str] | None = None
+    period_order: Sequence[str | None] = ()
     period: str | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
     ranked: int = 0
     _periods: set[str | None] = field(default_factory=set)
 
     def watching(self, blocks: Iterable[Columns]) -> Iterator[Columns]:
+        known = [period for period in self.period_order if period]
         for block in blocks:
             if new := set(block["period"]) - self._periods:
                 self._periods |= new
-                latest = next(reversed(in_order([self.period, *new], self.stated_periods)), None)
+                latest = next(reversed(in_order([self.period, *new], known)), None)
                 if latest != self.period:
                     self.period, self.rows, self.ranked = latest, [], 0
             own = [row for row in as_rows(block) if row["period"] == self.period and row["rank"]]

@@ -2,10 +2,8 @@
 
 from fastapi import APIRouter
 
-from hullmark.api.routes import reports
 from hullmark.api.routes.pages import front, runs, series, share, what_if
 
 router = APIRouter()
-router.include_router(reports.router)
 for _pages in (front, runs, series, share, what_if):
     router.include_router(_pages.router, include_in_schema=False)

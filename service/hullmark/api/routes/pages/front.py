@@ -12,8 +12,8 @@ from hullmark.api.dependencies import TheJob
 from hullmark.api.front_form import Posted
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import not_found
-from hullmark.api.routes.pages.shared import Fields, Text, follow, show
-from hullmark.api.routes.reports import html
+from hullmark.api.page_answers import html
+from hullmark.api.routes.pages.common import Fields, Text, follow, show
 from hullmark.api.service import Service, TheService
 from hullmark.api.submission import submit
 from hullmark.errors import Refusal

@@ -7,10 +7,10 @@ from fastapi import APIRouter, Query, Response
 
 from hullmark.analyses.changes.split import REASONS
 from hullmark.analyses.engine import METHODS
-from hullmark.api import page_work
 from hullmark.api.dependencies import FinishedJob
 from hullmark.api.guards.access import Workspace
-from hullmark.api.routes.pages.shared import Text, run_of, show
+from hullmark.api.moves import moves
+from hullmark.api.routes.pages.common import Text, run_of, show
 from hullmark.api.service import TheService
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.store import history, jobs
@@ -59,7 +59,7 @@ async def get_changes(
     """Without `from`, a period is compared with the one before it."""
     run = await run_of(service, job.workspace, job.id)
     earlier = await run_of(service, job.workspace, from_job) if from_job else None
-    page, moves, faults = range(offset, offset + _MOVES_ON_A_PAGE), None, []
+    page, moved, faults = range(offset, offset + _MOVES_ON_A_PAGE), None, []
     try:
         message = "Only runs that have scored their units can be compared. Choose another."
         refuse(
@@ -67,10 +67,10 @@ async def get_changes(
         )
         before = await service.read(jobs.find, job.workspace, from_job) if earlier else None
         asked = service.database, (before, job), period, page, service.limits
-        moves = await service.offload(page_work.moves, *asked)
+        moved = await service.offload(moves, *asked)
     except Refusal as refusal:
         faults = refusal.faults
-    found = {"moves": moves, "found_faults": faults, "reasons": REASONS}
+    found = {"moves": moved, "found_faults": faults, "reasons": REASONS}
     return show(service, "changes.html", run=run, earlier=earlier, page=page, **found)
 
 

@@ -6,12 +6,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import RedirectResponse
 
+from hullmark.analyses.periods import in_order
 from hullmark.api import page_work
 from hullmark.api.dependencies import FinishedJob
 from hullmark.api.front_form import data_size, facts_of
 from hullmark.api.guards.access import Workspace
 from hullmark.api.guards.problems import Problem, not_found
-from hullmark.api.routes.pages.shared import Fields, Text, run_of, show
+from hullmark.api.routes.pages.common import Fields, Text, run_of, show
 from hullmark.api.series_edits import edit_series
 from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal
@@ -77,6 +78,8 @@ async def _start(service: Service, job: Job, facts: Facts, name: str, period: st
     analysis = options.apart_from_data(job.analysis, facts.variables, facts.judgments)
     analysis.pop("period", None)  # Each revision takes its latest.
     definition = {"variables": facts.variables, "analysis": analysis, "judgments": facts.judgments}
+    if facts.periods != in_order(facts.periods):  # Their names do not give the run's order.
+        definition["periods"] = facts.periods
     size = await data_size(service, job)
     bodies = await service.offload(page_work.period_bodies, service.database, job, size=size)
     if await service.read(series.find, job.workspace, name):

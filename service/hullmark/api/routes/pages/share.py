@@ -7,7 +7,7 @@ from hullmark.api import sharing
 from hullmark.api.dependencies import FinishedJob
 from hullmark.api.front_form import facts_of
 from hullmark.api.guards.problems import Problem
-from hullmark.api.routes.pages.shared import Fields, Text, run_of, show
+from hullmark.api.routes.pages.common import Fields, Text, run_of, show
 from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal
 from hullmark.store.jobs import Job
@@ -51,7 +51,7 @@ async def post_revoke(
 
 def _request(fields: dict[str, str]) -> sharing.LinkRequest:
     unit, period, days = (fields.get(name, "") for name in ("unit", "period", "expires_in_days"))
-    if not 0 < len(unit.strip()) <= 200 or len(period) > 200 or days not in _DAYS:
+    if not unit.strip() or max(len(unit), len(period)) > 200 or days not in _DAYS:
         raise Refusal([Fault("/unit", "Choose a unit, and how long its link is to last.")])
     return sharing.LinkRequest(
         unit=unit,

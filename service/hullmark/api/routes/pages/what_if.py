@@ -8,7 +8,7 @@ from hullmark.analyses.frontier.helpers.what_if import WhatIfRequest
 from hullmark.api import page_work
 from hullmark.api.dependencies import FinishedJob
 from hullmark.api.front_form import facts_of
-from hullmark.api.routes.pages.shared import Text, run_of, show
+from hullmark.api.routes.pages.common import Text, run_of, show
 from hullmark.api.service import TheService
 from hullmark.errors import Fault, Refusal, refuse
 from hullmark.store.jobs import Job

@@ -6,7 +6,7 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from hullmark.api.guards.problems import not_found
-from hullmark.api.routes.reports import html
+from hullmark.api.page_answers import html
 from hullmark.api.service import Service
 from hullmark.store import history
 from hullmark.store.history import Run
