@@ -49,7 +49,7 @@ def test_a_damaged_cache_without_a_checksum_is_mended_too(load):
     assert load()(21.0) == 42.0
 
 
-def test_both_lanes_load_the_kernel_before_any_job_needs_it(sqlite_site):
+def test_both_lanes_load_the_kernel_before_any_job_needs_it_and_again_after_a_death(sqlite_site):
     bulk.warm_up()
     server = sqlite_site.serve(warm_up=True)
 
@@ -61,4 +61,8 @@ def test_both_lanes_load_the_kernel_before_any_job_needs_it(sqlite_site):
             )
 
     wait_until(lambda: is_warm("quick") and is_warm("long"), 120)
+    replaced = server.solvers("quick")[0]
+    replaced.kill()
+    wait_until(lambda: replaced not in server.solvers("quick"))
     run_job(server.client, BANKS)
+    wait_until(lambda: is_warm("quick"), 120)

@@ -60,6 +60,11 @@ class Child:
     def running(self) -> bool:
         return self._process is not None and self._process.poll() is None
 
+    @property
+    def pid(self) -> int | None:
+        process = self._process
+        return process.pid if process else None
+
     def start(self) -> None:
         if self.running:
             return

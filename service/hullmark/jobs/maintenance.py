@@ -12,7 +12,8 @@ from hullmark.jobs import stranded
 from hullmark.jobs.queue import LANES
 from hullmark.settings import Settings
 from hullmark.store import datasets, jobs, tasks, webhooks, workers
-from hullmark.store.database import Database, StorageUnavailable, now, storage_errors
+from hullmark.store.clock import read_clock
+from hullmark.store.database import Database, StorageUnavailable, storage_errors
 
 log = logging.getLogger(__name__)
 
@@ -115,4 +116,4 @@ def expire(database: Database, age: timedelta) -> None:
         deleted: int = 1
         while deleted:
             with database.write() as connection:
-                deleted = delete_some(connection, now(connection) - age)
+                deleted = delete_some(connection, read_clock(connection) - age)

@@ -117,9 +117,8 @@ class Queue:
             series=submission.series,
             revision=submission.revision,
         )
-        self.enqueue(
-            connection, job, tasks.add(connection, job.id, 0 if quick else plan.part_count)
-        )
+        ready = tasks.add(connection, job.id, 0 if quick else plan.part_count)
+        self.enqueue(connection, job, ready, claimable=quick)
         return job
 
     def move_to_long_lane(self, connection: sa.Connection, task: Task) -> bool:
@@ -128,11 +127,14 @@ class Queue:
             self.enqueue(connection, job, [task])
         return job is not None
 
-    def enqueue(self, connection: sa.Connection, job: Job, ready: list[Task]) -> None:
+    def enqueue(
+        self, connection: sa.Connection, job: Job, ready: list[Task], claimable: bool = False
+    ) -> None:
+        """A `claimable` entry has its job's id, by which a `Claim` finds it."""
         for task in ready:
             options: EnqueueOptions = {
                 "workflow_name": WORKFLOW,
-                "workflow_id": new_id(),
+                "workflow_id": job.id if claimable else new_id(),
                 "app_version": APPLICATION_VERSION,
                 "serialization_type": WorkflowSerializationFormat.PORTABLE,
                 "queue_name": job.lane,

@@ -14,6 +14,7 @@ from hullmark.errors import Refusal
 from hullmark.jobs import compute
 from hullmark.jobs.allowances import Allowances
 from hullmark.jobs.child import WATCH_SECONDS, Child, ChildDied, ChildFailed
+from hullmark.jobs.claims import Claim
 from hullmark.jobs.queue import QUICK, Queue
 from hullmark.limits import Limits
 from hullmark.store import datasets, jobs, quota, results, tasks
@@ -80,21 +81,26 @@ class Runner:
     """The task that has a try counted against it just now."""
     allowances: Allowances = field(default_factory=Allowances)
 
-    def run(self, task: Task) -> None:
-        """Returns only when the task needs no more work, for that takes it off the queue."""
+    def run(self, task: Task, claim: Claim | None = None) -> None:
+        """Returns only when the task needs no more work, for that takes it off the queue.
+
+        With a `claim`, the task is still on the queue, and is left alone if another has taken it.
+        """
         with logs.context(job_id=task.job_id, part=None if task.part == WHOLE else task.part):
             try:
-                self._try_until_done(task)
+                self._try_until_done(task, claim)
             except _Unwanted:
                 log.info("Task stopped: the job has ended, or another worker did it first")
             except Exception as error:
                 patiently(self._fail, task, _error_of(error))
             finally:
                 self.trying = None
+            if claim and claim.was_taken:
+                patiently(self._write, claim.close)
 
-    def _try_until_done(self, task: Task) -> None:
+    def _try_until_done(self, task: Task, claim: Claim | None) -> None:
         crashes = 0
-        while begun := patiently(self._begin, task):
+        while begun := patiently(self._begin, task, claim):
             job, tries = begun
             self.trying = task
             logs.note(request_id=job.request_id, workspace=job.workspace, method=job.method)
@@ -112,12 +118,14 @@ class Runner:
                     raise _crashed(how) from None
         return None
 
-    def _begin(self, task: Task) -> tuple[Job, int] | None:
+    def _begin(self, task: Task, claim: Claim | None) -> tuple[Job, int] | None:
         # A death during start-up is not the job's doing, so it counts only if it goes on.
         for _ in range(_MAX_STARTS):
             if self.solver.wait_ready():
                 break
-        return self._write(lambda connection: tasks.begin(connection, task, self.lane))
+        with self.database.write() as connection:
+            is_ours = claim is None or claim.take(connection)
+            return tasks.begin(connection, task, self.lane) if is_ours else None
 
     def _try(self, job: Job, task: Task) -> None:
         dataset, parts = patiently(self._inputs, job, task)
@@ -189,7 +197,8 @@ class Runner:
 
     def _inputs(self, job: Job, task: Task) -> tuple[datasets.PackedDataset | None, list[bytes]]:
         with self.database.read() as connection:
-            parts = tasks.outputs(connection, job.id) if task.part == WHOLE else []
+            has_parts = task.part == WHOLE and self.lane != QUICK
+            parts = tasks.outputs(connection, job.id) if has_parts else []
             if job.dataset_id is None:
                 return None, parts
             dataset = datasets.load(connection, job.workspace, job.dataset_id)

@@ -10,21 +10,11 @@ import sqlalchemy as sa
 from dbos import DBOS
 
 from hullmark.jobs.queue import WORKFLOW, Queue
-from hullmark.store import jobs, tables
+from hullmark.store import jobs, tasks
 from hullmark.store.database import Database, lock
-from hullmark.store.tasks import WHOLE, Task
+from hullmark.store.tasks import Task
 
 log = logging.getLogger(__name__)
-
-_tasks, _parts = tables.tasks, tables.tasks.alias("parts")
-_WAITS_FOR_PARTS = sa.exists().where(
-    _parts.c.job_id == _tasks.c.job_id, _parts.c.part != WHOLE, _parts.c.output.is_(None)
-)
-_DUE = (
-    sa.select(_tasks.c.job_id, _tasks.c.part)
-    .where(_tasks.c.output.is_(None), (_tasks.c.part != WHOLE) | ~_WAITS_FOR_PARTS)
-    .order_by(_tasks.c.job_id, _tasks.c.part)
-)
 
 
 def requeue(database: Database) -> None:
@@ -44,15 +34,11 @@ def requeue(database: Database) -> None:
 
 def _stranded(connection: sa.Connection) -> list[Task]:
     """A task falls due with its workflow, and is done before that ends. So look on both sides."""
-    due = set(_due(connection))
+    due = set(tasks.due(connection))
     if not due:
         return []
     queued = DBOS.list_workflows(name=WORKFLOW, status=["ENQUEUED", "PENDING"], load_output=False)
     for workflow in queued:
         if workflow.input:
             due.discard(Task(*workflow.input["args"][:2]))
-    return [task for task in _due(connection) if task in due]
-
-
-def _due(connection: sa.Connection) -> list[Task]:
-    return [Task(*row) for row in connection.execute(_DUE)]
+    return [task for task in tasks.due(connection) if task in due]

@@ -8,18 +8,16 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from pkgutil import resolve_name
-from queue import Empty, SimpleQueue
 
 if __name__ == "__main__":
     gc.disable()  # Until `main`: imports make no garbage worth collecting.
 
 from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowSerializationFormat
-from dbos import error as dbos_error
 
 from hullmark import logs
 from hullmark.jobs import queue
-from hullmark.jobs.child import Child, ChildDied, ChildFailed, follow_parent
+from hullmark.jobs.child import Child, follow_parent
+from hullmark.jobs.lane import WARM_MODULE, Lane
 from hullmark.jobs.maintenance import Maintenance
 from hullmark.jobs.runner import Runner
 from hullmark.jobs.webhooks.courier import Courier
@@ -31,70 +29,9 @@ from hullmark.store.tasks import Task
 log = logging.getLogger("hullmark.jobs.worker")
 
 _SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
-_WARM_MODULE = "hullmark.jobs.warm"
 _SECONDS_BEFORE_WARMING = 0.5
 # Messages and maintenance wake the lanes, so DBOS need hardly poll.
 _POLL_SECONDS = 10.0
-_PAUSE_AFTER_A_TASK, _PAUSE_AFTER_A_LOOK, _LONGEST_PAUSE = 0.008, 0.05, 0.5
-
-
-class Lane:
-    """Runs a queue's tasks, and has DBOS look for the next one sooner than it would poll."""
-
-    def __init__(self, name: str, runner: Runner) -> None:
-        self.name = name
-        self.runner = runner
-        self.busy = threading.Lock()
-        self._follow_up_in: SimpleQueue[float] = SimpleQueue()
-
-    def run(self, task: Task) -> None:
-        with self.busy:
-            self.runner.run(task)
-            if self.name == queue.QUICK:
-                self.runner.solver.start()
-        self._follow_up_in.put(_PAUSE_AFTER_A_TASK)
-
-    def start_solver(self) -> None:
-        with self.busy:
-            self.runner.solver.start()
-        self.look()
-
-    def warm(self, solver: Child) -> None:
-        """Change to this solver once it has loaded, so that no task waits for it meanwhile."""
-        with suppress(ChildDied, ChildFailed):
-            solver.call(resolve_name, f"{_WARM_MODULE}:__name__", watch=lambda _: None)
-            with self.busy:
-                solver, self.runner.solver = self.runner.solver, solver
-            self.look()
-        solver.stop()
-
-    def look(self) -> None:
-        if not self.busy.locked():
-            self._wake()
-            self._follow_up_in.put(_PAUSE_AFTER_A_LOOK)
-
-    def keep_following_up(self) -> None:
-        """A look can come before DBOS has freed the lane, or lose a race to another worker."""
-        pause = None
-        while True:
-            try:
-                pause = self._follow_up_in.get(timeout=pause)
-            except Empty:
-                if pause and pause < _LONGEST_PAUSE and not self.busy.locked() and self.has_work():
-                    self._wake()
-                    pause *= 2
-                else:
-                    pause = None
-
-    def has_work(self) -> bool:
-        with suppress(StorageUnavailable), self.runner.database.read() as connection:
-            return tasks.any_untried(connection, self.name)
-        return False
-
-    def _wake(self) -> None:
-        with suppress(dbos_error.DBOSException):  # It is shutting down.
-            DBOS.wake_queue(self.name)
-
 
 _lanes: dict[str, Lane] = {}
 
@@ -120,10 +57,13 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     niceness = {queue.QUICK: settings.niceness // 4, queue.LONG: settings.niceness}
     # The long one loads the kernel as it starts: before it gives way, and before its death would
     # count against a job. Small jobs should not wait for that.
-    kernel = {queue.QUICK: [], queue.LONG: [_WARM_MODULE] if settings.warm_up else []}
+    kernel = {queue.QUICK: [], queue.LONG: [WARM_MODULE] if settings.warm_up else []}
+    cooled = threading.Event()
     for name in queue.LANES:
         solver = Child(f"solver-{name}", _SOLVER_MODULES + kernel[name], niceness[name])
-        _lanes[name] = Lane(name, Runner(database, sender, solver, name, settings.limits))
+        _lanes[name] = Lane(
+            name, Runner(database, sender, solver, name, settings.limits), worker_id, cooled
+        )
     _lanes[queue.QUICK].runner.solver.start()
     maintenance = Maintenance(database, settings, worker_id)
     maintenance.beat()
@@ -134,13 +74,14 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     courier.start(stop)
     pubsub.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
     for lane in _lanes.values():
-        threading.Thread(target=lane.keep_following_up, name=lane.name, daemon=True).start()
-        lane.look()
+        threading.Thread(
+            target=lane.keep_looking, args=(stop,), name=lane.name, daemon=True
+        ).start()
     gc.freeze()
     log.info("Worker %s is ready", worker_id)
     if settings.warm_up:
-        spare = Child(f"solver-{queue.QUICK}", _SOLVER_MODULES, niceness[queue.QUICK])
-        threading.Thread(target=_warm_lanes, args=(spare, stop), daemon=True).start()
+        warming = niceness[queue.QUICK], cooled, stop
+        threading.Thread(target=_keep_warm, args=warming, daemon=True).start()
     stop.wait()
     maintenance.drain()
     _drain(settings.drain_seconds)
@@ -148,13 +89,18 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     _hand_back(database, worker_id)
 
 
-def _warm_lanes(spare: Child, stop: threading.Event) -> None:
-    """Once this worker is at rest, for it would take time from the tasks that wait."""
+def _keep_warm(quick_niceness: int, cooled: threading.Event, stop: threading.Event) -> None:
+    """At the start, and after a solver was replaced. Only at rest, or it would slow other tasks."""
     while not stop.wait(_SECONDS_BEFORE_WARMING):
-        if not any(lane.busy.locked() or lane.has_work() for lane in _lanes.values()):
-            _lanes[queue.LONG].start_solver()
-            _lanes[queue.QUICK].warm(spare)
-            return
+        if any(lane.busy.locked() or lane.untried() for lane in _lanes.values()):
+            continue
+        cooled.clear()
+        _lanes[queue.LONG].start_solver()
+        if _lanes[queue.QUICK].is_cold:
+            _lanes[queue.QUICK].warm(
+                Child(f"solver-{queue.QUICK}", _SOLVER_MODULES, quick_niceness)
+            )
+        cooled.wait()
 
 
 def _look(lane: str) -> None:

@@ -6,7 +6,6 @@ import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
 from functools import cached_property, partial
 from typing import Any
 
@@ -115,26 +114,21 @@ class Database:
             raise StorageUnavailable("database is locked")
 
 
-def now(connection: sa.Connection) -> Any:
-    """The time on the database's clock, so that machines need not agree on it."""
-    if connection.dialect.name == "sqlite":
-        return datetime.now(UTC)
-    return sa.func.clock_timestamp(type_=sa.DateTime(timezone=True))
-
-
 def lock(connection: sa.Connection, name: str) -> None:
     """Keep out other writers who ask for this name, until the transaction ends."""
     if connection.dialect.name != "sqlite":
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
 
 
-def upsert(
-    connection: sa.Connection, table: sa.Table, row: dict[str, Any], change: dict[str, Any]
-) -> None:
-    """Insert `row`, or apply `change` to the row with its primary key."""
-    dialect: Any = sqlite if connection.dialect.name == "sqlite" else postgresql
-    insert = dialect.insert(table).values(row)
-    connection.execute(insert.on_conflict_do_update(index_elements=table.primary_key, set_=change))
+def upserting(table: sa.Table, change: dict[str, Any], **fixed: Any) -> dict[str, sa.Insert]:
+    """For each dialect: insert a row, or apply `change` to the row with its primary key."""
+    dialects: dict[str, Any] = {"sqlite": sqlite, "postgresql": postgresql}
+    return {
+        name: dialect.insert(table)
+        .values(**fixed)
+        .on_conflict_do_update(index_elements=table.primary_key, set_=change)
+        for name, dialect in dialects.items()
+    }
 
 
 @contextmanager

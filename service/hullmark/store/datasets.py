@@ -12,8 +12,8 @@ import sqlalchemy as sa
 from hullmark.analyses.dataset import Dataset, Variable
 from hullmark.analyses.pairwise import Judgment
 from hullmark.analyses.results import Notice
-from hullmark.store.database import now
-from hullmark.store.ids import new_id
+from hullmark.store.clock import NOW
+from hullmark.store.ids import new_id, newest_first
 from hullmark.store.tables import datasets, jobs, series
 
 
@@ -49,6 +49,10 @@ class DatasetInUse(Exception):
 
 _STORED = [datasets.c[field.name] for field in fields(StoredDataset)]
 _PACKED = [datasets.c[field.name] for field in fields(PackedDataset)]
+_ADD = datasets.insert().values(created_at=NOW).returning(*_STORED)
+_LOAD = sa.select(*_PACKED).where(
+    datasets.c.id == sa.bindparam("id"), datasets.c.workspace == sa.bindparam("workspace")
+)
 _PAGE_CHARACTERS = 2_000_000
 # A series reads a dataset that its analysis names, such as a reference, for each new revision.
 _NAMED_BY_SERIES = (series.c.workspace == datasets.c.workspace) & sa.cast(
@@ -86,8 +90,7 @@ def add(
 ) -> StoredDataset:
     """`inline` marks one that came inside a job's request. It goes with its last job."""
     row = {**vars(packed), "id": new_id(), "workspace": workspace, "inline": inline}
-    insert = datasets.insert().values(created_at=now(connection)).returning(*_STORED)
-    return StoredDataset(*connection.execute(insert, row).one())
+    return StoredDataset(*connection.execute(_ADD, row).one())
 
 
 def find(connection: sa.Connection, workspace: str, dataset_id: str) -> StoredDataset | None:
@@ -96,7 +99,7 @@ def find(connection: sa.Connection, workspace: str, dataset_id: str) -> StoredDa
 
 
 def load(connection: sa.Connection, workspace: str, dataset_id: str) -> PackedDataset | None:
-    row = connection.execute(sa.select(*_PACKED).where(_is(workspace, dataset_id))).first()
+    row = connection.execute(_LOAD, {"workspace": workspace, "id": dataset_id}).first()
     return PackedDataset(*row) if row else None
 
 
@@ -131,9 +134,7 @@ def page(
 
 def _newest(workspace: str, limit: int, before: str | None) -> sa.Select[*tuple[Any, ...]]:
     query = sa.select(*_STORED).where(datasets.c.workspace == workspace)
-    if before is not None:
-        query = query.where(datasets.c.id < before)
-    return query.order_by(datasets.c.id.desc()).limit(limit)
+    return newest_first(query, datasets.c.id, limit, before)
 
 
 def delete(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:

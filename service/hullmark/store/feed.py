@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from hullmark.store.database import now
 from hullmark.store.tables import Moment, datasets, jobs, scores
 
 _JOBS_AT_ONCE = 200
@@ -62,13 +61,6 @@ class Selection:
     """Values that the columns of those tables must have; None stands for any."""
     latest: bool = False
     """Only each series' newest revision that succeeded."""
-
-
-def clock(connection: sa.Connection) -> datetime:
-    moment: datetime = connection.execute(
-        sa.select(sa.type_coerce(now(connection), Moment))
-    ).scalar_one()
-    return moment
 
 
 def writers(connection: sa.Connection) -> set[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from hullmark.store.ids import newest_first
 from hullmark.store.tables import datasets, jobs, series, series_revisions
 
 
@@ -75,9 +76,7 @@ def search(
             query = query.where(sa.or_(*named, jobs.c.method.in_(methods)))
     if during:
         query = query.where(jobs.c.created_at >= during[0], jobs.c.created_at < during[1])
-    if before:
-        query = query.where(jobs.c.id < before)
-    return _runs(connection, query.order_by(jobs.c.id.desc()).limit(limit))
+    return _runs(connection, newest_first(query, jobs.c.id, limit, before or None))
 
 
 def _runs(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Run]:

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from hullmark.store import datasets, pubsub, statistics, tables, webhooks
-from hullmark.store.database import now
-from hullmark.store.ids import new_id
+from hullmark.store.clock import NOW
+from hullmark.store.ids import new_id, newest_first
 from hullmark.store.tables import jobs, tasks
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -70,19 +70,27 @@ class NeededBySeries(Exception):
 
 COLUMNS = [jobs.c[each.name] for each in fields(Job)]
 
+# The statements on every job's path are built once, for that takes longer than running them.
 _IN_WORKSPACE = sa.select(*COLUMNS).where(jobs.c.workspace == sa.bindparam("workspace"))
 _BY_ID = _IN_WORKSPACE.where(jobs.c.id == sa.bindparam("id"))
 _BY_KEY = _IN_WORKSPACE.where(jobs.c.idempotency_key == sa.bindparam("key"))
 _TOLD = [jobs.c.id.label("job_id"), *jobs.c["status", "dataset_id", "series", "revision"]]
+_ADD = jobs.insert().values(created_at=NOW).returning(*COLUMNS)
+_END = (
+    jobs.update()
+    .where(jobs.c.id == sa.bindparam("job"), IS_ACTIVE)
+    .values(finished_at=NOW)
+    .returning(*_TOLD, *jobs.c["workspace", "method", "started_at", "finished_at"])
+)
+_DROP_TASKS = tasks.delete().where(tasks.c.job_id == sa.bindparam("job"))
 _QUEUED = sa.select(sa.func.count()).where(
     jobs.c.status == "queued", jobs.c.workspace == sa.bindparam("workspace")
 )
 
 
 def add(connection: sa.Connection, **columns: Any) -> Job:
-    insert = jobs.insert().values(created_at=now(connection)).returning(*COLUMNS)
     row = {**columns, "id": new_id(), "status": "queued", "progress": 0.0}
-    return Job(*connection.execute(insert, row).one())
+    return Job(*connection.execute(_ADD, row).one())
 
 
 def find(connection: sa.Connection, workspace: str, job_id: str) -> Job | None:
@@ -123,22 +131,15 @@ def newest(
         jobs.c.workspace == workspace,
         *(jobs.c[name] == value for name, value in equal.items() if value is not None),
     )
-    if before is not None:
-        query = query.where(jobs.c.id < before)
-    return [Job(*row) for row in connection.execute(query.order_by(jobs.c.id.desc()).limit(limit))]
+    return [Job(*row) for row in connection.execute(newest_first(query, jobs.c.id, limit, before))]
 
 
 def end(connection: sa.Connection, /, job_id: str, status: JobStatus, **columns: Any) -> bool:
     """False, with nothing changed, if the job has already ended or is gone."""
-    update = jobs.update().where(jobs.c.id == job_id, IS_ACTIVE)
-    row = connection.execute(
-        update.values(status=status, finished_at=now(connection), **columns).returning(
-            *_TOLD, jobs.c.workspace, jobs.c.method, jobs.c.started_at, jobs.c.finished_at
-        )
-    ).first()
+    row = connection.execute(_END, {"job": job_id, "status": status, **columns}).first()
     if row is None:
         return False
-    connection.execute(tasks.delete().where(tasks.c.job_id == job_id))
+    connection.execute(_DROP_TASKS, {"job": job_id})
     seconds = (row.finished_at - (row.started_at or row.finished_at)).total_seconds()
     code = columns["error"]["code"] if "error" in columns else ""
     statistics.tally(connection, row.method, status, code, seconds)

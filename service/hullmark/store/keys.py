@@ -1,13 +1,13 @@
-"""API keys. They are long and random, so a plain hash keeps them safe."""
+"""API keys, of which only a digest is kept."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass, fields
 from datetime import datetime
 
 import sqlalchemy as sa
 
-from hullmark.store.database import now
+from hullmark.store.clock import NOW
+from hullmark.store.ids import digest
 from hullmark.store.tables import api_keys
 
 DEFAULT_WORKSPACE = "default"
@@ -35,14 +35,12 @@ def create(
     key_id = secrets.token_hex(4)
     secret = f"hm_{key_id}_{secrets.token_hex(24)}"
     row = {"id": key_id, "workspace": workspace, "name": name, "read_only": read_only}
-    connection.execute(
-        api_keys.insert().values(**row, sha256=_hash(secret), created_at=now(connection))
-    )
+    connection.execute(api_keys.insert().values(**row, sha256=digest(secret), created_at=NOW))
     return key_id, secret
 
 
 def find(connection: sa.Connection, secret: str) -> Key | None:
-    row = connection.execute(_BY_HASH, {"hash": _hash(secret)}).first()
+    row = connection.execute(_BY_HASH, {"hash": digest(secret)}).first()
     return Key(*row) if row else None
 
 
@@ -56,10 +54,6 @@ def list_all(connection: sa.Connection) -> list[Key]:
 
 
 def revoke(connection: sa.Connection, id_or_secret: str) -> bool:
-    named = (api_keys.c.id == id_or_secret) | (api_keys.c.sha256 == _hash(id_or_secret))
-    since = sa.func.coalesce(api_keys.c.revoked_at, now(connection))
+    named = (api_keys.c.id == id_or_secret) | (api_keys.c.sha256 == digest(id_or_secret))
+    since = sa.func.coalesce(api_keys.c.revoked_at, NOW)
     return connection.execute(api_keys.update().where(named).values(revoked_at=since)).rowcount > 0
-
-
-def _hash(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

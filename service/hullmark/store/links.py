@@ -1,6 +1,5 @@
-"""Links to one unit's page. A token is long and random, so a plain hash keeps it safe."""
+"""Links to one unit's page."""
 
-import hashlib
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -10,11 +9,11 @@ import sqlalchemy as sa
 
 from hullmark.errors import Fault, Refusal
 from hullmark.store import jobs as job_store
-from hullmark.store.database import now
-from hullmark.store.ids import new_id
+from hullmark.store.clock import NOW, read_clock
+from hullmark.store.ids import digest, new_id, newest_first
 from hullmark.store.jobs import Job
 from hullmark.store.results import ResultGone
-from hullmark.store.tables import Moment, jobs, links
+from hullmark.store.tables import jobs, links
 
 LinkStatus = Literal["active", "expired", "revoked"]
 
@@ -43,37 +42,36 @@ def add(
     if (connection.scalar(sa.select(sa.func.count()).where(links.c.job_id == job.id)) or 0) >= most:
         message = f"This job has had {most:,} links, the most that it may. Run it again for more."
         raise Refusal([Fault("", message)], "limit_exceeded")
-    token, moment = secrets.token_urlsafe(32), _moment(connection)
+    token, moment = secrets.token_urlsafe(32), read_clock(connection)
     link = Link(new_id(), unit, period, name_peers, moment, moment + timedelta(days), "active")
     row = {name: value for name, value in vars(link).items() if name != "status"}
-    connection.execute(links.insert().values(**row, job_id=job.id, sha256=_hash(token)))
+    connection.execute(links.insert().values(**row, job_id=job.id, sha256=digest(token)))
     return link, token
 
 
 def newest(
     connection: sa.Connection, job_id: str, unit: str | None, limit: int, before: str | None = None
 ) -> list[Link]:
-    query = sa.select(links).where(links.c.job_id == job_id).order_by(links.c.id.desc())
+    query = sa.select(links).where(links.c.job_id == job_id)
     if unit is not None:
         query = query.where(links.c.unit == unit)
-    if before is not None:
-        query = query.where(links.c.id < before)
-    moment = _moment(connection)
-    return [_link(row, moment) for row in connection.execute(query.limit(limit)).mappings()]
+    query = newest_first(query, links.c.id, limit, before)
+    moment = read_clock(connection)
+    return [_link(row, moment) for row in connection.execute(query).mappings()]
 
 
 def revoke(connection: sa.Connection, job_id: str, link_id: str) -> bool:
     """Whether the job has such a link."""
     change = links.update().where(links.c.job_id == job_id, links.c.id == link_id)
-    since = sa.func.coalesce(links.c.revoked_at, now(connection))
+    since = sa.func.coalesce(links.c.revoked_at, NOW)
     return connection.execute(change.values(revoked_at=since)).rowcount > 0
 
 
 def follow(connection: sa.Connection, token: str) -> tuple[Link, Job] | None:
     """None unless the token is that of an active link."""
-    query = sa.select(links, jobs.c.workspace).join(jobs).where(links.c.sha256 == _hash(token))
+    query = sa.select(links, jobs.c.workspace).join(jobs).where(links.c.sha256 == digest(token))
     row = connection.execute(query).mappings().first()
-    if row is None or (link := _link(row, _moment(connection))).status != "active":
+    if row is None or (link := _link(row, read_clock(connection))).status != "active":
         return None
     job = job_store.find(connection, row["workspace"], row["job_id"])
     return (link, job) if job else None
@@ -85,14 +83,3 @@ def _link(row: sa.RowMapping, moment: datetime) -> Link:
     return Link(
         **{name: row[name] for name in kept}, status="revoked" if row["revoked_at"] else status
     )
-
-
-def _moment(connection: sa.Connection) -> datetime:
-    found: datetime = connection.execute(sa.select(sa.type_coerce(now(connection), Moment))).one()[
-        0
-    ]
-    return found
-
-
-def _hash(token: str) -> str:
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from hullmark.errors import Fault, Refusal
 from hullmark.store.database import lock
+from hullmark.store.ids import newest_first
 from hullmark.store.tables import datasets, jobs, result_blocks, series
 
 
@@ -31,9 +32,7 @@ def dataset_bytes(connection: sa.Connection, workspace: str, dataset_id: str) ->
 def listing_bytes(connection: sa.Connection, workspace: str, limit: int, before: str | None) -> int:
     """The size of a page of the list of datasets, without reading it."""
     newest = sa.select(datasets.c.id).where(datasets.c.workspace == workspace)
-    if before is not None:
-        newest = newest.where(datasets.c.id < before)
-    listed = datasets.c.id.in_(newest.order_by(datasets.c.id.desc()).limit(limit + 1))
+    listed = datasets.c.id.in_(newest_first(newest, datasets.c.id, limit + 1, before))
     size = sa.select(_sum(datasets.c.variables, datasets.c.warnings)).where(listed)
     return int(connection.scalar(size) or 0)
 

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from hullmark.store import jobs as job_store
-from hullmark.store.database import lock, now
-from hullmark.store.ids import new_id
+from hullmark.store.clock import NOW, read_clock
+from hullmark.store.database import lock
+from hullmark.store.ids import new_id, newest_first
 from hullmark.store.jobs import Job, JobStatus
 from hullmark.store.tables import jobs, series, series_revisions
 
@@ -84,9 +85,7 @@ def newest(
 ) -> list[Series]:
     query = sa.select(*(_COLUMNS[each.name] for each in fields(Series)[:-2]))
     query = query.select_from(_WITH_JOB).where(series.c.workspace == workspace)
-    if before is not None:
-        query = query.where(series.c.id < before)
-    rows = connection.execute(query.order_by(series.c.id.desc()).limit(limit))
+    rows = connection.execute(newest_first(query, series.c.id, limit, before))
     return [Series(*row) for row in rows]
 
 
@@ -101,9 +100,7 @@ def latest(
     query = sa.select(*job_store.COLUMNS).where(
         jobs.c.workspace == workspace, jobs.c.series == name, jobs.c.status == "succeeded"
     )
-    if before is not None:
-        query = query.where(jobs.c.revision < before)
-    row = connection.execute(query.order_by(jobs.c.revision.desc()).limit(1)).first()
+    row = connection.execute(newest_first(query, jobs.c.revision, 1, before)).first()
     return Job(*row) if row else None
 
 
@@ -114,16 +111,12 @@ def revisions(
     number, columns = series_revisions.c.revision, {**series_revisions.c, **_OF_JOB}
     joined = series_revisions.join(series).outerjoin(jobs, _ITS_JOBS & (jobs.c.revision == number))
     query = sa.select(*(columns[each.name] for each in fields(Revision))).select_from(joined)
-    query = query.where(series.c.id == series_id)
-    if before is not None:
-        query = query.where(number < before)
-    return [
-        Revision(*row) for row in connection.execute(query.order_by(number.desc()).limit(limit))
-    ]
+    query = newest_first(query.where(series.c.id == series_id), number, limit, before)
+    return [Revision(*row) for row in connection.execute(query)]
 
 
 def add(connection: sa.Connection, workspace: str, name: str, definition: dict[str, Any]) -> None:
-    moment = now(connection)
+    moment = read_clock(connection)
     row = {"id": new_id(), "workspace": workspace, "name": name, "definition": definition}
     connection.execute(
         series.insert().values(**row, version=1, periods=[], created_at=moment, updated_at=moment)
@@ -132,13 +125,11 @@ def add(connection: sa.Connection, workspace: str, name: str, definition: dict[s
 
 def update(connection: sa.Connection, /, held: Series, **columns: Any) -> None:
     change = series.update().where(series.c.id == held.id)
-    connection.execute(
-        change.values(version=held.version + 1, updated_at=now(connection), **columns)
-    )
+    connection.execute(change.values(version=held.version + 1, updated_at=NOW, **columns))
 
 
 def add_revision(connection: sa.Connection, /, held: Series, **columns: Any) -> None:
-    row = {"series_id": held.id, "created_at": now(connection), **columns}
+    row = {"series_id": held.id, "created_at": NOW, **columns}
     connection.execute(series_revisions.insert().values(row))
 
 

@@ -5,11 +5,12 @@ and only the first to finish is recorded. Every change locks the job's row befor
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 
 from hullmark.store import jobs as job_store
-from hullmark.store.database import now
+from hullmark.store.clock import NOW
 from hullmark.store.jobs import IS_ACTIVE, Job
 from hullmark.store.tables import jobs, tasks
 
@@ -17,7 +18,34 @@ WHOLE = -1
 """The `part` of the task that gives the result. It is queued once all other parts are done."""
 
 _ANY = sa.select(tasks.c.part).limit(1)
-_UNTRIED = _ANY.join(jobs).where(IS_ACTIVE, jobs.c.lane == sa.bindparam("lane"), tasks.c.tries == 0)
+_UNTRIED = (
+    sa.select(tasks.c.job_id)
+    .join(jobs)
+    .where(IS_ACTIVE, jobs.c.lane == sa.bindparam("lane"), tasks.c.tries == 0)
+    .limit(2)
+)
+_parts = tasks.alias("parts")
+_WAITS_FOR_PARTS = sa.exists().where(
+    _parts.c.job_id == tasks.c.job_id, _parts.c.part != WHOLE, _parts.c.output.is_(None)
+)
+_DUE = (
+    sa.select(tasks.c.job_id, tasks.c.part)
+    .where(tasks.c.output.is_(None), (tasks.c.part != WHOLE) | ~_WAITS_FOR_PARTS)
+    .order_by(tasks.c.job_id, tasks.c.part)
+)
+_START = (
+    jobs.update()
+    .where(jobs.c.id == sa.bindparam("job"), IS_ACTIVE)
+    .where(jobs.c.lane == sa.func.coalesce(sa.bindparam("in_lane", type_=sa.Text), jobs.c.lane))
+    .values(status="running", started_at=sa.func.coalesce(jobs.c.started_at, NOW))
+    .returning(*job_store.COLUMNS)
+)
+_CHANGE_OPEN = tasks.update().where(
+    tasks.c.job_id == sa.bindparam("job"),
+    tasks.c.part == sa.bindparam("its_part"),
+    tasks.c.output.is_(None),
+)
+_COUNT_TRY = _CHANGE_OPEN.values(tries=tasks.c.tries + 1, seconds=0.0).returning(tasks.c.tries)
 
 
 @dataclass(frozen=True)
@@ -39,23 +67,16 @@ def begin(connection: sa.Connection, task: Task, lane: str | None = None) -> tup
 
     Nothing is left to do in a `lane` that the job has been moved out of.
     """
-    started = sa.func.coalesce(jobs.c.started_at, now(connection))
-    start = jobs.update().where(jobs.c.id == task.job_id, IS_ACTIVE)
-    if lane is not None:
-        start = start.where(jobs.c.lane == lane)
-    job = connection.execute(
-        start.values(status="running", started_at=started).returning(*job_store.COLUMNS)
-    ).first()
+    job = connection.execute(_START, {"job": task.job_id, "in_lane": lane}).first()
     if job is None:
         return None
-    again = _update_open(task).values(tries=tasks.c.tries + 1, seconds=0.0)
-    tries = connection.scalar(again.returning(tasks.c.tries))
+    tries = connection.scalar(_COUNT_TRY, _which(task))
     return None if tries is None else (Job(*job), tries)
 
 
 def give_back(connection: sa.Connection, task: Task) -> None:
     """Do not hold the present try against the task: its worker was told to stop."""
-    connection.execute(_update_open(task).values(tries=tasks.c.tries - 1))
+    _change_open(connection, task, tries=tasks.c.tries - 1)
 
 
 def move(connection: sa.Connection, task: Task, lane: str, delay: int) -> Job | None:
@@ -74,9 +95,7 @@ def report(connection: sa.Connection, task: Task, progress: float, seconds: floa
     """Record progress. Returns the time spent on all of the job's tasks, or None to say stop."""
     if not _lock_active_job(connection, task):
         return None
-    if not connection.execute(
-        _update_open(task).values(progress=progress, seconds=seconds)
-    ).rowcount:
+    if not _change_open(connection, task, progress=progress, seconds=seconds):
         return None
     return _sum_up(connection, task.job_id)
 
@@ -87,8 +106,7 @@ def finish_part(
     """Store a part. Returns the job's time and whether the part was its last; None if too late."""
     if not _lock_active_job(connection, task):
         return None
-    done = _update_open(task).values(output=output, progress=1.0, seconds=seconds)
-    if not connection.execute(done).rowcount:
+    if not _change_open(connection, task, output=output, progress=1.0, seconds=seconds):
         return None
     waiting = sa.select(sa.func.count()).where(_parts_of(task.job_id), tasks.c.output.is_(None))
     return _sum_up(connection, task.job_id), not connection.scalar(waiting)
@@ -99,12 +117,18 @@ def outputs(connection: sa.Connection, job_id: str) -> list[bytes]:
     return list(connection.scalars(query))
 
 
+def due(connection: sa.Connection) -> list[Task]:
+    """The open tasks that wait for no other."""
+    return [Task(*row) for row in connection.execute(_DUE)]
+
+
 def any_open(connection: sa.Connection) -> bool:
     return connection.scalar(_ANY) is not None
 
 
-def any_untried(connection: sa.Connection, lane: str) -> bool:
-    return connection.scalar(_UNTRIED, {"lane": lane}) is not None
+def two_untried(connection: sa.Connection, lane: str) -> list[str]:
+    """The jobs of at most two tasks that nobody has begun: enough to tell if one waits alone."""
+    return list(connection.scalars(_UNTRIED, {"lane": lane}))
 
 
 def _sum_up(connection: sa.Connection, job_id: str) -> float:
@@ -120,10 +144,12 @@ def _lock_active_job(connection: sa.Connection, task: Task) -> bool:
     return connection.scalar(query.with_for_update(key_share=True)) is not None
 
 
-def _update_open(task: Task) -> sa.Update:
-    return tasks.update().where(
-        tasks.c.job_id == task.job_id, tasks.c.part == task.part, tasks.c.output.is_(None)
-    )
+def _change_open(connection: sa.Connection, task: Task, **columns: Any) -> bool:
+    return connection.execute(_CHANGE_OPEN.values(**columns), _which(task)).rowcount > 0
+
+
+def _which(task: Task) -> dict[str, Any]:
+    return {"job": task.job_id, "its_part": task.part}
 
 
 def _parts_of(job_id: str) -> sa.ColumnElement[bool]:

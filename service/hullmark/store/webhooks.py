@@ -11,9 +11,9 @@ import sqlalchemy as sa
 
 from hullmark.limits import Limits
 from hullmark.store import pubsub
-from hullmark.store.database import lock, now
-from hullmark.store.feed import clock
-from hullmark.store.ids import new_id
+from hullmark.store.clock import NOW, read_clock
+from hullmark.store.database import lock
+from hullmark.store.ids import new_id, newest_first
 from hullmark.store.tables import deliveries, webhooks
 
 Event = Literal["job.succeeded", "job.failed", "job.cancelled"]
@@ -70,6 +70,12 @@ class Message:
 
 _WEBHOOK = [webhooks.c[each.name] for each in fields(Webhook)]
 _DELIVERY = [deliveries.c[each.name] for each in fields(Delivery)]
+# Held, or a webhook deleted just now would break the transaction that ends a job.
+_HELD = (
+    sa.select(webhooks.c.id, webhooks.c.events)
+    .where(webhooks.c.workspace == sa.bindparam("workspace"))
+    .with_for_update(read=True, key_share=True)
+)
 
 
 def add(
@@ -81,7 +87,7 @@ def add(
     limits.enforce("max_webhooks", (count or 0) + 1, "webhooks", "", "Delete one")
     secret = SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
     row = {"id": new_id(), "workspace": workspace, "url": url, "events": events, "secret": secret}
-    insert = webhooks.insert().values(**row, created_at=now(connection)).returning(*_WEBHOOK)
+    insert = webhooks.insert().values(**row, created_at=NOW).returning(*_WEBHOOK)
     return Webhook(*connection.execute(insert).one()), secret
 
 
@@ -95,14 +101,20 @@ def newest(
     connection: sa.Connection, workspace: str, limit: int, before: str | None = None
 ) -> list[Webhook]:
     query = sa.select(*_WEBHOOK).where(webhooks.c.workspace == workspace)
-    return [Webhook(*row) for row in connection.execute(_page(query, webhooks, limit, before))]
+    return [
+        Webhook(*row)
+        for row in connection.execute(newest_first(query, webhooks.c.id, limit, before))
+    ]
 
 
 def newest_deliveries(
     connection: sa.Connection, webhook_id: str, limit: int, before: str | None = None
 ) -> list[Delivery]:
     query = sa.select(*_DELIVERY).where(deliveries.c.webhook_id == webhook_id)
-    return [Delivery(*row) for row in connection.execute(_page(query, deliveries, limit, before))]
+    return [
+        Delivery(*row)
+        for row in connection.execute(newest_first(query, deliveries.c.id, limit, before))
+    ]
 
 
 def delete(connection: sa.Connection, webhook_id: str) -> None:
@@ -112,9 +124,7 @@ def delete(connection: sa.Connection, webhook_id: str) -> None:
 def owe(connection: sa.Connection, workspace: str, moment: datetime, job: dict[str, Any]) -> None:
     """Record a delivery for each webhook that wants to hear of this job's end."""
     event = f"job.{job['status']}"
-    query = sa.select(webhooks.c.id, webhooks.c.events).where(webhooks.c.workspace == workspace)
-    # Held, or a webhook deleted just now would break the transaction that ends the job.
-    held = connection.execute(query.with_for_update(read=True, key_share=True)).all()
+    held = connection.execute(_HELD, {"workspace": workspace}).all()
     if wanting := [webhook_id for webhook_id, events in held if event in events]:
         stamp = moment.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
         body = json.dumps({"type": event, "timestamp": stamp, "data": job}, separators=(",", ":"))
@@ -141,7 +151,7 @@ def any_to_enqueue(connection: sa.Connection) -> bool:
 
 def take_to_enqueue(connection: sa.Connection) -> list[Attempt]:
     """Some tries that have no queue entry. The caller gives each one, in this transaction."""
-    moment = clock(connection)
+    moment = read_clock(connection)
     query = sa.select(deliveries).where(deliveries.c.enqueue_at <= moment)
     query = query.order_by(deliveries.c.enqueue_at).limit(_AT_ONCE)
     attempts = []
@@ -161,7 +171,7 @@ def seconds_to_next(connection: sa.Connection) -> float | None:
 
 def _seconds_to_first(connection: sa.Connection, column: sa.Column[datetime]) -> float | None:
     due = connection.scalar(sa.select(sa.func.min(column)))
-    return None if due is None else max(0.0, (due - clock(connection)).total_seconds())
+    return None if due is None else max(0.0, (due - read_clock(connection)).total_seconds())
 
 
 def message(connection: sa.Connection, delivery_id: str, attempt: int) -> Message | None:
@@ -181,7 +191,7 @@ def record(
     retry_in: float | None,
 ) -> None:
     """With no `error` it is delivered. With one and no `retry_in`, it has failed for good."""
-    moment = clock(connection)
+    moment = read_clock(connection)
     then: dict[str, Any] = {"next_attempt_at": None, "enqueue_at": None}
     if error is None:
         then["status"] = "delivered"
@@ -195,17 +205,9 @@ def record(
 
 
 def forget_ended(connection: sa.Connection, age: timedelta) -> None:
-    old = deliveries.c.created_at < clock(connection) - age
+    old = deliveries.c.created_at < read_clock(connection) - age
     connection.execute(deliveries.delete().where(old, deliveries.c.status != "pending"))
 
 
 def _awaits(delivery_id: str, attempt: int) -> sa.ColumnElement[bool]:
     return (deliveries.c.id == delivery_id) & (deliveries.c.attempts == attempt - 1)
-
-
-def _page(
-    query: sa.Select[*tuple[Any, ...]], table: sa.Table, limit: int, before: str | None
-) -> sa.Select[*tuple[Any, ...]]:
-    if before is not None:
-        query = query.where(table.c.id < before)
-    return query.order_by(table.c.id.desc()).limit(limit)

@@ -4,13 +4,15 @@ from datetime import timedelta
 
 import sqlalchemy as sa
 
-from hullmark.store.database import now, upsert
+from hullmark.store.clock import NOW, read_clock
+from hullmark.store.database import upserting
 from hullmark.store.tables import workers
+
+_BEAT = upserting(workers, {"seen_at": NOW}, seen_at=NOW)
 
 
 def beat(connection: sa.Connection, worker_id: str) -> None:
-    seen = {"seen_at": now(connection)}
-    upsert(connection, workers, {"id": worker_id, **seen}, seen)
+    connection.execute(_BEAT[connection.dialect.name], {"id": worker_id})
 
 
 def forget(connection: sa.Connection, worker_id: str) -> None:
@@ -27,5 +29,4 @@ def alive(connection: sa.Connection, seconds: float) -> set[str]:
 
 
 def _heard_within(connection: sa.Connection, seconds: float) -> sa.ColumnElement[bool]:
-    heard: sa.ColumnElement[bool] = workers.c.seen_at > now(connection) - timedelta(seconds=seconds)
-    return heard
+    return workers.c.seen_at > read_clock(connection) - timedelta(seconds=seconds)

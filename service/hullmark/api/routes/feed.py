@@ -23,6 +23,7 @@ from hullmark.api.service import Service, TheService
 from hullmark.errors import Fault, Refusal
 from hullmark.files.writing import export
 from hullmark.store import feed
+from hullmark.store.clock import read_clock
 from hullmark.store.database import StorageUnavailable
 from hullmark.store.feed import Place, Selection
 
@@ -132,7 +133,7 @@ async def _settled(service: Service) -> datetime:
     A large result is stamped, and visible only seconds later. A reader who was shown a later job
     in between would move past it for good.
     """
-    moment = await service.read(feed.clock)
+    moment = await service.read(read_clock)
     pending = await service.read(feed.writers)
     for _ in range(_POLLS):
         if not pending:
