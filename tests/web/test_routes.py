@@ -212,3 +212,16 @@ def test_a_series_keeps_the_order_of_periods_of_the_run_that_it_starts_from(sqli
     job = run_job(sqlite_client, {**BANKS, "units": units, "periods": order})
     assert sqlite_client.post(f"/jobs/{job['id']}/series", data={"name": "Reform"}).is_redirect
     assert sqlite_client.get("/v1/series/Reform").json()["periods"] == order
+
+
+def test_the_page_of_changes_counts_each_kind_of_move(sqlite_client):
+    made = {"2023": {"A": 4, "B": 3, "C": 2, "D": 1}, "2024": {"A": 4, "B": 2, "C": 3, "E": 1}}
+    units = [
+        {"id": unit, "period": period, "values": {"x": 1, "y": y}}
+        for period, own in made.items()
+        for unit, y in own.items()
+    ]
+    variables = [{"name": "x", "role": "input"}, {"name": "y", "role": "output"}]
+    job = run_job(sqlite_client, {"variables": variables, "units": units})
+    said = " ".join(sqlite_client.get(f"/jobs/{job['id']}/changes").text.split())
+    assert "1 unit rose in rank, 1 fell and 1 stayed. 2 units cannot be compared" in said
