@@ -185,7 +185,7 @@ def run(options: ReallocationOptions, dataset: Dataset, run: Run) -> Reallocatio
     figures = {"actual": problem.today, "planned": plan.values}
     figures["change"] = plan.values - problem.today
     add_by_variable(run, "plan", rows, sample.names, **figures)
-    added = sorted(np.flatnonzero(problem.counted), key=lambda i: dataset.position[sample.names[i]])
+    added = [index for index in dataset.column_order(sample.names) if problem.counted[index]]
     totals = {column: values.sum(axis=0)[added] for column, values in figures.items()}
     totals["change"][np.abs(totals["change"]) < 1e-9 * totals["actual"]] = 0.0
     run.add("totals", variable=[sample.names[index] for index in added], **totals)

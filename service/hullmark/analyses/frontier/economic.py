@@ -78,10 +78,8 @@ def prepare(options: EconomicOptions, dataset: Dataset, _: Limits) -> EconomicOp
     columns = _price_columns(options)
     sample = select(options, dataset, also=columns)
     # Profit is a difference, so under vrs it takes negative outputs, as cost does.
-    returns, side = (
-        options.returns_to_scale,
-        "output" if options.objective == "revenue" else "input",
-    )
+    returns = options.returns_to_scale
+    side = "output" if options.objective == "revenue" else "input"
     free = sample.cell_faults(
         sample.columns(columns) <= 0, columns, "is a price. Make it positive."
     )

@@ -18,7 +18,7 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, select
+from hullmark.analyses.sample import Sample, select
 from hullmark.analyses.schema import Name, Strict, suggestion
 from hullmark.analyses.variables import name_faults, unknown_variable
 from hullmark.analyses.view import Record, View
@@ -190,10 +190,7 @@ def run(options: NetworkOptions, _: Dataset, run: Run) -> ScoreSummary:
         for division, mix in zip(options.divisions, found.mixes, strict=True):
             add_peers(run, rows[ok], sample, mix.take(ok), division=division.name)
             made = [link.variable for link in options.links if link.source == division.name]
-            own = division.inputs + division.outputs + made
-            values = sample.columns(own)
-            target = mix.combine(values)[ok]
-            add_by_variable(run, "targets", rows[ok], own, actual=values[ok], target=target)
+            linking.add_targets(run, sample, mix, ok, division.inputs + division.outputs + made)
     return ScoreSummary(**run.overview())
 
 

@@ -85,10 +85,8 @@ def prepare(options: TwoStageOptions, dataset: Dataset, _: Limits) -> TwoStageOp
 def run(options: TwoStageOptions, _: Dataset, run: Run) -> ScoreSummary:
     middle = sorted(options.intermediates or [])
     for sample in production.frontier_samples(options, run, options.returns_to_scale, middle):
-        stages, names = (
-            (sample.x, sample.columns(middle), sample.y),
-            sample.inputs + middle + sample.outputs,
-        )
+        stages = sample.x, sample.columns(middle), sample.y
+        names = sample.inputs + middle + sample.outputs
         found: RelationalStages | AdditiveStages
         if options.model == "additive":
             found = additive_stages(*stages, options.returns_to_scale, run.solver)

@@ -27,7 +27,7 @@ from hullmark.analyses.method import Method
 from hullmark.analyses.numbers import fixed
 from hullmark.analyses.results import ScoreSummary, UnitRow, as_rows
 from hullmark.analyses.run import Run
-from hullmark.analyses.sample import Sample, add_by_variable, exclude, select
+from hullmark.analyses.sample import Sample, exclude, select
 from hullmark.analyses.schema import Name
 from hullmark.analyses.variables import unknown_variable, with_variables_except
 from hullmark.analyses.view import Record, View
@@ -128,9 +128,7 @@ def run(options: DynamicOptions, dataset: Dataset, run: Run) -> ScoreSummary:
         )
         run.add("periods", sample.rows, score=part, lowest=lowest, highest=highest)
         add_peers(run, sample.rows[ok], sample, mix.take(ok))
-        values = sample.columns(names)
-        target = mix.combine(values)[ok]
-        add_by_variable(run, "targets", sample.rows[ok], names, actual=values[ok], target=target)
+        linking.add_targets(run, sample, mix, ok, names)
     return ScoreSummary(**run.overview())
 
 

@@ -76,10 +76,8 @@ def run(options: VikorOptions, dataset: Dataset, run: Run) -> VikorSummary:
         run.add("scores", sample.rows, score=1 - q, status="ok", compromise=chosen, **measures)
         for v in SWEEP:
             q = found.q(v)
-            rank, chosen = (
-                ranks(-q, dataset.period_index[sample.rows]),
-                _compromises(found, q, sample),
-            )
+            rank = ranks(-q, dataset.period_index[sample.rows])
+            chosen = _compromises(found, q, sample)
             run.add("v_sweep", sample.rows, v=v, q=q, rank=rank, compromise=chosen)
     return VikorSummary(**run.overview(), compromise_units=members)
 

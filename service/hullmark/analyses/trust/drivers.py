@@ -133,11 +133,8 @@ def _shared(first: FirstStage, run: Run) -> Series:
     """What workers divide. Algorithm 2's refits wait for all of its corrections."""
     if first.regression.outcome != "ok":
         return NO_SERIES
-    return (
-        first.redrawn(run)
-        if first.regression.options.algorithm == 2
-        else first.regression.refits(run)
-    )
+    corrects = first.regression.options.algorithm == 2
+    return first.redrawn(run) if corrects else first.regression.refits(run)
 
 
 def run_part(options: DriversOptions, dataset: Dataset, run: Run, index: int) -> Floats:

@@ -96,10 +96,8 @@ def prepare(options: IntervalOptions, dataset: Dataset, _: Limits) -> IntervalOp
     values = dataset.values.copy()
     values[sample.rows[:, None], [dataset.position[name] for name in sample.names]] = low
     least = replace(sample, dataset=replace(dataset, values=values))
-    model, remedy = (
-        (options.returns_to_scale, options.orientation),
-        remedies.for_negatives(least, options),
-    )
+    model = options.returns_to_scale, options.orientation
+    remedy = remedies.for_negatives(least, options)
     faults = production.production_faults(least, *model, remedy)
     refuse(Fault(fault.pointer, f"At the lower bounds: {fault.message}") for fault in faults)
     return options

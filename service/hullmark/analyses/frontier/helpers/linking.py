@@ -13,6 +13,7 @@ from hullmark.analyses.numbers import fixed
 from hullmark.analyses.options import DataOptions
 from hullmark.analyses.results import ScoreRow, UnitRow
 from hullmark.analyses.run import Run
+from hullmark.analyses.sample import Sample, add_by_variable
 from hullmark.analyses.view import Record
 from hullmark.analyses.words import named
 from hullmark.arrays import Bools, Ints
@@ -21,6 +22,7 @@ from hullmark.limits import Limits
 from hullmark.numerics.linked import SAME_SPLIT, Split
 from hullmark.numerics.ranking import TIE
 from hullmark.numerics.technology import Returns
+from hullmark.solver.programs import Answers
 
 MOST_ROWS = 400
 
@@ -55,6 +57,13 @@ def enforce_size(
         raise Refusal([Fault("/analysis", message)], "limit_exceeded")
     work = sum(count * rows**2 * (rows + parts * count / 50) for count in units)
     production.refuse_if_endless(work * (4e-8 if options.solver == "auto" else 4e-7), limits)
+
+
+def add_targets(run: Run, sample: Sample, mix: Answers, ok: Bools, names: list[str]) -> None:
+    """What one part's mixes make of these variables, for the units that have a score."""
+    values = sample.columns(names)
+    target = mix.combine(values)[ok]
+    add_by_variable(run, "targets", sample.rows[ok], names, actual=values[ok], target=target)
 
 
 def split_unique(run: Run, rows: Ints, found: Split, parts: str) -> list[bool | None]:

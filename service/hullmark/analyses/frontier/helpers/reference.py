@@ -14,6 +14,7 @@ from hullmark.analyses.dataset import Dataset, Key, Unit, faults
 from hullmark.analyses.options import DataOptions, Options
 from hullmark.analyses.sample import MISSING, Sample
 from hullmark.analyses.schema import Name, Strict, Text, suggestion
+from hullmark.analyses.stacking import stack
 from hullmark.arrays import Ints
 from hullmark.errors import Fault, Refusal, refuse
 
@@ -83,7 +84,8 @@ class Reference(Strict):
         dataset = whole.dataset
         if self.copied:
             other = self.sample(options, whole)
-            return _joined(dataset, other.dataset), len(dataset) + other.rows
+            both = stack([dataset, other.dataset], dataset.variables)
+            return replace(both, stated_periods=dataset.stated_periods), len(dataset) + other.rows
         if self.units:
             labels, wanted = list[str | None](dataset.ids), set[str | None](self.units)
         elif self.group:
@@ -158,14 +160,3 @@ def _copy(dataset_id: str, stored: Dataset, names: list[str], levels: Sequence[s
             }
         units.append(unit)
     return Copied(dataset_id=dataset_id, name=stored.name, sha256=stored.sha256, units=units)
-
-
-def _joined(own: Dataset, other: Dataset) -> Dataset:
-    return replace(
-        own,
-        ids=own.ids + other.ids,
-        periods=own.periods + other.periods,
-        groups=own.groups + other.groups,
-        values=np.vstack([own.values, other.values]),
-        attributes={name: one + other.attributes[name] for name, one in own.attributes.items()},
-    )

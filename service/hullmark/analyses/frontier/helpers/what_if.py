@@ -148,22 +148,19 @@ def _changed(request: WhatIfRequest, options: DeaOptions, dataset: Dataset) -> t
     """The units that the changed one is compared with, and its place among them."""
     key = (request.unit, request.period or dataset.period_order[0])
     keys = list(zip(dataset.ids, dataset.periods, strict=True))
-    row, values, hint = keys.index(key) if key in keys else len(keys), dataset.values, ""
+    row, hint = keys.index(key) if key in keys else len(keys), ""
     if row == len(keys):
         if not request.values.keys() >= set(options.variables):
             hint = f" The unit is new to the data. {suggestion(request.unit, set(dataset.ids))}"
-        values = np.vstack([values, np.full(values.shape[1], np.nan)])
         dataset = replace(
             dataset,
+            values=np.pad(dataset.values, ((0, 1), (0, 0)), constant_values=np.nan),
             ids=[*dataset.ids, key[0]],
             periods=[*dataset.periods, key[1]],
             groups=[*dataset.groups, None],
             attributes={name: [*own, None] for name, own in dataset.attributes.items()},
         )
-    attributes = {name: [*own] for name, own in dataset.attributes.items()}
-    dataset = replace(
-        dataset, values=values.copy(), groups=[*dataset.groups], attributes=attributes
-    )
+    dataset = dataset.take(range(len(dataset)))  # A copy, to change.
     for name, value in request.values.items():
         dataset.values[row, dataset.position[name]] = value
     dataset.groups[row] = request.group or dataset.groups[row]
@@ -216,10 +213,8 @@ def _moved_to(
         step = score / target if options.orientation == "input" else target / score
         values = sample.dataset.values.copy()
         values[sample.rows[unit], columns] *= step
-        sample, factor = (
-            replace(sample, dataset=replace(sample.dataset, values=values)),
-            factor * step,
-        )
+        sample = replace(sample, dataset=replace(sample.dataset, values=values))
+        factor *= step
     message = (
         f"No proportional change in its {options.orientation}s gives this unit that score: it "
         "produces nothing, or no mix of other units compares with it. Try 'values' instead."

@@ -158,12 +158,12 @@ def specify(options: SfaOptions, dataset: Dataset, run: Run | None = None) -> Sp
     pairs = [(names[i], names[j]) for i, j in functional_form.pairs(len(names)) if translog]
     listed = options.variables + options.price_columns
     terms = ["intercept", *names, *(":".join(sorted(pair, key=listed.index)) for pair in pairs)]
-    terms += ["trend"] * options.trend
+    terms += ["trend"] if options.trend else []
     factors = covariates.covariates(sample, options.factors)
     rest = ["sigma_u", "sigma_v"]
     if options.inefficiency == "truncated_normal":
         rest += [f"delta_{term.name}" for term in factors.terms] if options.factors else ["mu"]
-    rest += ["eta"] * (options.panel == "decay")
+    rest += ["eta"] if options.panel == "decay" else []
     if len(terms) > covariates.MOST_TERMS:
         message = (
             f"The frontier would have over {covariates.MOST_TERMS} terms. Use fewer variables."
