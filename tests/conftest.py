@@ -16,7 +16,7 @@ from tests.jobs.work import queue_table
 
 # Tests that run side by side would starve a solver that gives way to them.
 # Most would end before a warm solver had paid for itself.
-SETTINGS = {"niceness": 0, "warm_up": False}
+SETTINGS = {"forked": True, "niceness": 0, "warm_up": False}
 IDLE_SITES_QUEUE = 40
 
 

@@ -6,7 +6,6 @@ import signal
 import socket
 import ssl
 import subprocess
-import sys
 import time
 import uuid
 from contextlib import contextmanager, suppress
@@ -16,8 +15,10 @@ import httpx
 import psutil
 import sqlalchemy as sa
 
+from tests import forking
+
 POSTGRES_URL = os.environ.get("HULLMARK_TEST_POSTGRES_URL")
-COMMAND = [sys.executable, "-P", "-m", "hullmark"]
+COMMAND = [*forking.PYTHON, "hullmark"]
 # The servers speak plain HTTP, and httpx would load every certificate for each new client.
 _NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
@@ -69,13 +70,12 @@ def new_database(kind, folder, server_url=None):
 class Process:
     """One `hullmark …` command with all that it starts."""
 
-    def __init__(self, command, environment, folder, terminal=None):
+    def __init__(self, site, command, settings, terminal=None):
         self._events, self._bytes_read = [], 0
-        self.log_path = Path(folder) / f"{uuid.uuid4().hex[:8]}.log"
+        self.log_path = Path(site.folder) / f"{uuid.uuid4().hex[:8]}.log"
         with self.log_path.open("w") as log:
-            self.popen = subprocess.Popen(
-                command, env=environment, cwd=folder, stdout=log, stderr=terminal or log
-            )
+            self.popen = site.popen(command, settings, stdout=log, stderr=terminal or log)
+        site.processes.append(self)
 
     def log(self):
         return self.log_path.read_text()
@@ -132,8 +132,8 @@ class Process:
 class Server(Process):
     """`hullmark serve`, with an httpx client for it."""
 
-    def __init__(self, command, environment, folder, port):
-        super().__init__([*command, "--port", str(port)], environment, folder)
+    def __init__(self, site, command, settings, port):
+        super().__init__(site, [*command, "--port", str(port)], settings)
         self.port = port
         self.url = f"http://127.0.0.1:{port}"
         self.client = self.new_client()
@@ -155,12 +155,17 @@ class Server(Process):
 
 
 class Site:
-    """A database and the processes on it. Keyword settings become HULLMARK_* variables."""
+    """A database and the processes on it. Keyword settings become HULLMARK_* variables.
 
-    def __init__(self, database_url, folder, command=COMMAND, **settings):
+    If `forked`, its processes skip their imports, unless it has a `command` or `variables` of its
+    own, which would bear on those.
+    """
+
+    def __init__(self, database_url, folder, command=COMMAND, forked=False, **settings):
         self.database_url = database_url
         self.folder = folder
         self.command = command
+        self.forked = forked
         self.settings = settings
         self.variables = {}
         self.processes = []
@@ -179,38 +184,37 @@ class Site:
         chosen = {"database_url": self.database_url, **self.settings, **settings}
         return inherited | {f"HULLMARK_{k.upper()}": str(v) for k, v in chosen.items()}
 
+    def popen(self, command, settings, **streams):
+        forked = self.forked and self.command == COMMAND and not self.variables
+        start = forking.Popen if forked else subprocess.Popen
+        return start(command, env=self.environment(**settings), cwd=self.folder, **streams)
+
     def serve(self, workers=1, port=None, wait=True, **settings):
         command = [*self.command, "serve", "--workers", str(workers)]
-        server = Server(command, self.environment(**settings), self.folder, port or free_port())
-        self.processes.append(server)
+        server = Server(self, command, settings, port or free_port())
         return server.wait_ready(workers) if wait else server
 
     def worker(self, workers=1, **settings):
         return self.start("worker", "--workers", str(workers), **settings)
 
     def lone_worker(self, **settings):
-        """Cheaper than `worker`: nothing migrates the database for it, and nothing restarts it."""
+        """Unlike `worker`, nothing migrates the database for it, and nothing restarts it."""
         arguments = ["hullmark.jobs.worker", str(os.getpid()), f"lone-{uuid.uuid4().hex[:8]}"]
-        command = [sys.executable, "-P", "-m", *arguments]
-        self.processes.append(Process(command, self.environment(**settings), self.folder))
-        return self.processes[-1]
+        return Process(self, [*forking.PYTHON, *arguments], settings)
 
     def start(self, *arguments, terminal=None, **settings):
         """Start a command. Its standard error goes to its log, or to this terminal."""
-        command = [*self.command, *arguments]
-        self.processes.append(Process(command, self.environment(**settings), self.folder, terminal))
-        return self.processes[-1]
+        return Process(self, [*self.command, *arguments], settings, terminal)
 
     def run(self, *arguments, **settings):
         """Run a command to its end."""
-        return subprocess.run(
-            [*self.command, *arguments],
-            env=self.environment(**settings),
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            timeout=120,
-        )
+        command, pipe = [*self.command, *arguments], subprocess.PIPE
+        with self.popen(command, settings, stdout=pipe, stderr=pipe, text=True) as process:
+            try:
+                printed = process.communicate(timeout=120)
+            finally:
+                process.kill()
+        return subprocess.CompletedProcess(command, process.returncode, *printed)
 
     @contextmanager
     def database(self):

@@ -10,7 +10,8 @@ import pytest
 from hullmark.analyses.examples import BANKS
 from hullmark.limits import MIB
 from tests.api.checks import faults, is_empty, problem
-from tests.conftest import IDLE_SITES_QUEUE
+from tests.conftest import IDLE_SITES_QUEUE, SETTINGS
+from tests.forking import starts_held
 from tests.harness import Site, job_request, new_database, run_job, submit, wait_until
 from tests.support import dataset_from_arrays, synthetic
 
@@ -27,8 +28,8 @@ def cap_memory(process):
 def capped(tmp_path_factory):
     """The default limits, in an API process with little memory and time to spare."""
     folder = tmp_path_factory.mktemp("capped")
-    with new_database("sqlite", folder) as url, Site(url, folder, warm_up=False) as site:
-        server = site.serve(workers=0, max_parse_seconds=60, niceness=0)
+    with new_database("sqlite", folder) as url, Site(url, folder, **SETTINGS) as site:
+        server = site.serve(workers=0, max_parse_seconds=60)
         cap_memory(psutil.Process(server.popen.pid))
         yield server
 
@@ -116,9 +117,10 @@ def test_a_large_upload_holds_up_nobody_else_and_its_helper_may_die(running_site
     client = server.new_client(key)
     server.kill_helpers()
     with ThreadPoolExecutor(1) as pool:
-        upload = pool.submit(server.new_client(key).post, "/v1/datasets", json=large)
-        helper, *_ = wait_until(lambda: server.family("helper"))
-        helper.send_signal(signal.SIGSTOP)
+        with starts_held(site.folder):
+            upload = pool.submit(server.new_client(key).post, "/v1/datasets", json=large)
+            helper, *_ = wait_until(lambda: server.family("helper"))
+            helper.send_signal(signal.SIGSTOP)
         run_job(client, BANKS)
         assert not upload.done()
         helper.kill()

@@ -12,6 +12,8 @@ from hullmark.analyses.examples import BANKS
 from hullmark.limits import MIB
 from tests.api.checks import faults, is_empty, problem
 from tests.api.test_limits import cap_memory
+from tests.conftest import SETTINGS
+from tests.forking import starts_held
 from tests.harness import (
     Site,
     ended,
@@ -39,7 +41,7 @@ def tight(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tight")
     with (
         new_database("sqlite", folder) as url,
-        Site(url, folder, niceness=0, warm_up=False) as site,
+        Site(url, folder, **SETTINGS) as site,
     ):
         site.server = site.serve(**LIMITS)
         cap_memory(psutil.Process(site.server.popen.pid))
@@ -79,13 +81,14 @@ def test_a_workspace_leaves_a_helper_to_others_and_its_work_stops_when_it_hangs_
     dataset = dataset_from_arrays(*synthetic(250))
     path, own = (f"/v1/jobs/{run_job(client, dataset)['id']}" for client in (greedy, modest))
 
-    tight.server.kill_helpers()  # New ones are slow enough to be caught at work.
+    tight.server.kill_helpers()
     with ExitStack() as stack:
-        for _ in range(4):
-            stack.enter_context(start_request(greedy, f"GET {path}/workbook"))
-        stuck = wait_until(lambda: len(found := tight.server.family("helper")) >= 2 and found[:2])
-        for helper in stuck:
-            helper.send_signal(signal.SIGSTOP)
+        with starts_held(tight.folder):
+            for _ in range(4):
+                stack.enter_context(start_request(greedy, f"GET {path}/workbook"))
+            wait_until(lambda: len(tight.server.family("helper")) >= 2)
+            for helper in (stuck := tight.server.family("helper")[:2]):
+                helper.send_signal(signal.SIGSTOP)
         question = {"unit": "U0", "target_score": 0.9}
         assert modest.post(f"{own}/what-if", json=question).status_code == 200
     wait_until(lambda: not any(map(is_alive, stuck)))

@@ -51,6 +51,7 @@ def test_a_damaged_cache_without_a_checksum_is_mended_too(load):
 
 def test_both_lanes_load_the_kernel_before_any_job_needs_it_and_again_after_a_death(sqlite_site):
     bulk.warm_up()
+    sqlite_site.forked = False
     server = sqlite_site.serve(warm_up=True)
 
     def is_warm(lane):

@@ -2,6 +2,7 @@ import signal
 
 from hullmark.analyses.examples import BANKS
 from hullmark.settings import Settings
+from tests.forking import starts_held
 from tests.harness import ended, is_alive, run_job, submit, wait_until
 from tests.jobs.work import (
     assert_one_right_result,
@@ -84,10 +85,11 @@ def test_a_job_that_keeps_killing_its_process_fails_alone(shared_site, client):
 def test_a_solver_that_dies_idle_or_starting_costs_no_job_a_try(shared_site, client):
     server = shared_site.server
     (idle,) = wait_until(lambda: server.solvers("quick"))
-    idle.kill()
-    job = submit(client, BANKS)
-    (starting,) = wait_until(lambda: set(server.solvers("quick")) - {idle})
-    starting.kill()
+    with starts_held(shared_site.folder):
+        idle.kill()
+        job = submit(client, BANKS)
+        (starting,) = wait_until(lambda: set(server.solvers("quick")) - {idle})
+        starting.kill()
     assert ended(client, job)["status"] == "succeeded"
     assert len(logged(server, job, "Task started")) == 1
 

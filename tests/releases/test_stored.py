@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.conftest import SETTINGS
 from tests.harness import POSTGRES_URL, Site, new_database
 from tests.releases import answers, contents, files
 from tests.releases.losses import in_answer
@@ -28,7 +29,7 @@ def held(request, tmp_path_factory):
         pytest.skip("set HULLMARK_TEST_POSTGRES_URL to run this on Postgres too")
     folder = tmp_path_factory.mktemp(release)
     answered = files.read_json(release, f"{kind}.answers.json.xz")
-    with new_database(kind, folder) as url, Site(url, folder, niceness=0, warm_up=False) as site:
+    with new_database(kind, folder) as url, Site(url, folder, **SETTINGS) as site:
         files.restore(release, kind, url)
         server = site.serve()
         with server.new_client(answered["keys"]["owner"]) as client:
