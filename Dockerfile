@@ -4,6 +4,7 @@ FROM $BASE AS build
 WORKDIR /src
 COPY pyproject.toml requirements.lock README.md ./
 COPY alembic alembic
+COPY openapi openapi
 COPY service service
 RUN python -m venv /opt/hullmark
 RUN /opt/hullmark/bin/pip install --no-cache-dir -c requirements.lock .

@@ -1,6 +1,7 @@
 """Datasets and a direct way to run an analysis, for tests of every layer."""
 
 import csv
+import json
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,11 @@ PEER_VARIABLES = {
     "tone2003_undesirable": ("x", "yg"),
     "us_banks_2000_2007": ("TC", "Y1 Y2"),
 }
+
+
+def openapi_document():
+    """The committed one, which a test holds to the routes."""
+    return json.loads((ROOT / "openapi" / "openapi.json").read_bytes())
 
 
 def read_csv(path):

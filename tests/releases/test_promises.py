@@ -5,9 +5,9 @@ import importlib.util
 
 import pytest
 
-from hullmark.api.app import create_app
 from tests.releases import files, losses, surface
 from tests.releases.openapi_losses import in_openapi
+from tests.support import openapi_document
 
 pytestmark = pytest.mark.parametrize("release", files.releases())
 
@@ -28,7 +28,7 @@ def test_no_route_is_gone(release):
 
 
 def test_no_parameter_field_value_or_schema_is_gone(release):
-    assert_none(in_openapi(files.read_json(release, "openapi.json.xz"), create_app().openapi()))
+    assert_none(in_openapi(files.read_json(release, "openapi.json.xz"), openapi_document()))
 
 
 def test_no_command_or_flag_is_gone(release):

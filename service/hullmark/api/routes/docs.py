@@ -1,12 +1,16 @@
 """The OpenAPI document and Swagger UI, served from files in the install."""
 
+from functools import cache
 from importlib.resources import files
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal
 
-from fastapi import APIRouter, Request, Response
+import orjson
+from fastapi import APIRouter, Response
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import FileResponse
 
+import hullmark
 from hullmark.api.answers import json_response
 from hullmark.api.service import TheService
 
@@ -15,9 +19,18 @@ router = APIRouter(include_in_schema=False)
 Asset = Literal["swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png"]
 
 
+@cache
+def _document() -> Any:
+    """As `make openapi` wrote it. To make it here would hold up every caller for seconds."""
+    package = Path(hullmark.__file__).parent
+    in_wheel = package / "openapi.json"
+    file = in_wheel if in_wheel.exists() else package.parent.parent / "openapi" / "openapi.json"
+    return orjson.loads(file.read_bytes())
+
+
 @router.get("/openapi.json")
-def get_openapi(request: Request, service: TheService) -> Response:
-    return json_response({**request.app.openapi(), "servers": [{"url": service.path("") or "/"}]})
+def get_openapi(service: TheService) -> Response:
+    return json_response({**_document(), "servers": [{"url": service.path("") or "/"}]})
 
 
 @router.get("/docs")
