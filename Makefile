@@ -5,15 +5,20 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c r
 COMPILE := $(BIN)/python -c 'from hullmark.solver.bulk import warm_up; warm_up()'
 GENERATORS := .venv/generators
 
-.PHONY: run install test lint format bench openapi lock hold-release image generated-clients
+.PHONY: run install test pytest lint format bench openapi lock hold-release image generated-clients
 
 run: install
 	$(BIN)/hullmark serve
 
 install: .venv/.installed
 
-test: lint
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+# Side by side, for mypy keeps only one core busy.
+test: .venv/.installed-dev
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+# Without cached bytecode, each process would compile all the tests and the service again.
+pytest: .venv/.installed-dev
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -35,6 +35,7 @@ class Cluster:
 
     def start(self):
         options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -c max_connections=300"
+        options += " -c fsync=off"  # The server is stopped rudely, but never the machine.
         self.run("pg_ctl", "start", "--wait", "-D", "data", "-l", "server.log", "-o", options)
 
     def stop(self, check=True):

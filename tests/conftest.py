@@ -4,6 +4,8 @@ import gc
 import os
 from collections import Counter
 from contextlib import ExitStack
+from functools import cache
+from types import SimpleNamespace
 
 # Before NumPy loads. The solvers have one thread too, and more would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -11,7 +13,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 
 from hullmark.store import tables
-from tests.harness import POSTGRES_URL, Site, new_database
+from tests.harness import POSTGRES_URL, Site, ended, new_database
 from tests.jobs.work import queue_table
 
 # Tests that run side by side would starve a solver that gives way to them.
@@ -22,6 +24,12 @@ IDLE_SITES_QUEUE = 40
 
 def pytest_collection_finish():
     gc.freeze()  # Or each full collection would walk all that the tests import.
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_modifyitems(items):
+    """So that no process is left alone with a long test at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("long"))
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -96,6 +104,30 @@ def sqlite_client(running_sites):
 def open_server(running_sites):
     """A shared service on SQLite with no keys, as `make run` gives. It has `url` and `client`."""
     return running_sites("sqlite", keyed=False).server
+
+
+@pytest.fixture(scope="session")
+def examples_on(running_sites):
+    """Gives a workspace on a shared site, where `job(method)` is that method's `listed` example.
+
+    Each is solved once for all tests, so only read them.
+    """
+
+    @cache
+    def examples_on(kind):
+        site = running_sites(kind, keyed=True)
+        client = site.server.new_client(key := site.new_key())
+        listed = {method["name"]: method for method in client.get("/v1/methods").json()["items"]}
+
+        @cache
+        def job(method):
+            job = ended(client, client.post("/v1/jobs", json=listed[method]["example"]).json())
+            assert job["status"] == "succeeded", job["error"]
+            return job
+
+        return SimpleNamespace(url=site.server.url, client=client, key=key, listed=listed, job=job)
+
+    return examples_on
 
 
 def _empty(site):

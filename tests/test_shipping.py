@@ -12,7 +12,8 @@ from packaging.utils import canonicalize_name
 
 from hullmark import __version__
 from hullmark.analyses.examples import BANKS
-from tests.harness import run_job
+from tests.conftest import SETTINGS
+from tests.harness import Site, new_database, run_job
 from tests.support import ROOT
 
 
@@ -35,7 +36,7 @@ def git_url(_, project=""):
 
 def install(source, target):
     offline = ["--no-deps", "--no-index", "--no-build-isolation"]
-    python("-m", "pip", "install", *offline, "--target", target, source)
+    python("-m", "pip", "install", *offline, "--no-compile", "--target", target, source)
 
 
 SCORE_THE_BANKS = """
@@ -62,21 +63,35 @@ def assert_scores_the_banks(setup, target, *arguments):
     assert float(printed) == pytest.approx(0.884957, abs=1e-6)  # As published.
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_install_serves_from_outside_the_checkout(sqlite_site, tmp_path, source):
-    target = tmp_path / "installed"
-    install(source(tmp_path / "dist"), target)
-    sqlite_site.variables["PYTHONPATH"] = str(target)
-    sqlite_site.command = [target / "bin" / "hullmark"]
+def contents(target):
+    files = [target / "bin" / "hullmark", *(target / "hullmark").rglob("*")]
+    return {file.relative_to(target): file.read_bytes() for file in files if file.is_file()}
+
+
+@pytest.mark.long
+def test_an_install_serves_from_outside_the_checkout(tmp_path):
+    served = []  # Unless there are changes to commit, the two are the same to the byte.
+    for source in (wheel, git_url):
+        folder = tmp_path / source.__name__
+        install(source(folder / "dist"), target := folder / "installed")
+        if (found := contents(target)) not in served:
+            served.append(found)
+            with new_database("sqlite", folder) as url, Site(url, folder, **SETTINGS) as site:
+                assert_serves(site, target)
+
+
+def assert_serves(site, target):
+    site.variables["PYTHONPATH"] = str(target)
+    site.command = [target / "bin" / "hullmark"]
     where = (
         "from hullmark.store.migrate import alembic_config;"
         "print(alembic_config().get_main_option('script_location'))"
     )
-    found = python("-c", where, env=sqlite_site.environment(), cwd=tmp_path)
+    found = python("-c", where, env=site.environment(), cwd=site.folder)
     assert found.strip() == str(target / "hullmark" / "migrations")
-    client = sqlite_site.serve().client
+    client = site.serve().client
     job = run_job(client, BANKS)
-    for path in ("/", "/docs", f"/v1/jobs/{job['id']}/report"):
+    for path in ("/", "/docs", "/openapi.json", f"/v1/jobs/{job['id']}/report"):
         assert client.get(path).status_code == 200
     assert_scores_the_banks(WITH_THE_SERVICE, target)
 

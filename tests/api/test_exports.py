@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from hullmark.analyses.engine import METHODS
-from tests.harness import ended, run_job, submit
+from tests.harness import run_job, submit
 from tests.support import dataset_from_arrays, synthetic
 
 NAMES = ["=1+1", "@SUM(A1)", "007", "بانک سپه", "http://example.test", "<r><t>a</t></r>", "{=A1}"]
@@ -26,9 +26,9 @@ def workbook_of(client, job, **params):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_table_of_every_method_in_every_format(sqlite_client, method):
-    job = ended(sqlite_client, sqlite_client.post("/v1/jobs", json=METHODS[method].example).json())
-    _, book = workbook_of(sqlite_client, job)
+def test_every_table_of_every_method_in_every_format(examples_on, method):
+    client, job = examples_on("sqlite").client, examples_on("sqlite").job(method)
+    _, book = workbook_of(client, job)
     tables = job["result"]["tables"]
     for_readers = ["Ranking", "Headings"] if "scores" in tables else ["Headings"]
     assert book.sheetnames == ["Summary", *tables, "Warnings", "Settings", *for_readers]
@@ -42,9 +42,9 @@ def test_every_table_of_every_method_in_every_format(sqlite_client, method):
         )
         for found, row in zip(cells, rows, strict=False):
             assert found == tuple(map(to_16_digits, row.values()))
-        parquet = sqlite_client.get(path, params={"format": "parquet"}).content
+        parquet = client.get(path, params={"format": "parquet"}).content
         assert pq.read_table(io.BytesIO(parquet)).to_pylist()[: len(rows)] == rows
-        text = sqlite_client.get(path, params={"format": "csv"}).content
+        text = client.get(path, params={"format": "csv"}).content
         frame = pd.read_csv(io.BytesIO(text))
         assert (tuple(frame.columns), len(frame)) == (header, table["total"])
 

@@ -38,10 +38,9 @@ def test_a_single_unit_is_its_own_frontier(sqlite_client):
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_every_listed_example_runs_and_fits_its_declared_type(client, name):
-    listed = {method["name"]: method for method in client.get("/v1/methods").json()["items"]}
-    job = ended(client, client.post("/v1/jobs", json=listed[name]["example"]).json())
-    assert job["status"] == "succeeded", job["error"]
+def test_every_listed_example_runs_and_fits_its_declared_type(examples_on, database_kind, name):
+    examples = examples_on(database_kind)
+    job, listed = examples.job(name), examples.listed
     JobDocument.model_validate_json(json.dumps(job))
     for table, page in job["result"]["tables"].items():
         assert all(list(row) == listed[name]["tables"][table] for row in page["rows"])

@@ -135,7 +135,8 @@ def test_stalled_crowded_and_slow_uploads_are_turned_away(sqlite_site):
     assert server.client.post("/v1/datasets", json=BANKS).status_code == 201
     answers = [connection.recv(12)[-3:] for connection in stalled]
     assert set(answers) == {b"408", b"429"}
-    slow = server.client.post("/v1/datasets", json=dataset_from_arrays(*synthetic(2000)))
+    with starts_held(sqlite_site.folder):
+        slow = server.client.post("/v1/datasets", json=dataset_from_arrays(*synthetic(2000)))
     assert "MAX_PARSE_SECONDS" in problem(slow, 422, "limit_exceeded")["detail"]
 
 

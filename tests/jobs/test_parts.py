@@ -1,5 +1,7 @@
 from collections import Counter
 
+import pytest
+
 from hullmark.analyses import engine
 from tests.harness import ended, submit, wait_until
 from tests.jobs.work import logged, wide_dataset
@@ -9,7 +11,12 @@ DATASET = wide_dataset(100, 1)
 OPTIONS = {"replications": 500, "seed": 7, "solver": "glop"}
 
 
-def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(idle_site):
+@pytest.fixture(scope="module")
+def whole():
+    return analyse(DATASET, "bootstrap", **OPTIONS)
+
+
+def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(idle_site, whole):
     site, client = idle_site, idle_site.client
     parts = engine.part_count(*prepared(DATASET, "bootstrap", **OPTIONS))
     assert parts > 4
@@ -20,7 +27,6 @@ def test_workers_share_a_bootstrap_and_a_crash_redoes_only_the_part_in_hand(idle
     next(worker for worker in machine.workers() if worker.pid == first["pid"]).kill()
     job = ended(client, job)
 
-    whole = analyse(DATASET, "bootstrap", **OPTIONS)
     assert job["result"]["tables"]["scores"]["rows"] == rows_of(whole)
     assert job["result"]["provenance"]["seed"] == 7
     starts = [event for event in logged(machine, job, "Task started") if "part" in event]

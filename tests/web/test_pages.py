@@ -1,5 +1,7 @@
 """The front page and the reports of a real service, in a real browser."""
 
+from itertools import cycle
+
 import pytest
 from playwright.sync_api import expect
 
@@ -113,16 +115,16 @@ def test_progress_is_shown_until_the_job_is_cancelled(page, open_server):
         open_server.client.delete(f"/v1/jobs/{job['id']}")
 
 
-def test_every_methods_report_fits_a_desktop_and_a_phone(page, open_server):
-    client = open_server.client
-    jobs = {name: client.post("/v1/jobs", json=m.example).json() for name, m in METHODS.items()}
-    for name, job in jobs.items():
-        assert ended(client, job)["status"] == "succeeded"
-        page.goto(f"/v1/jobs/{job['id']}/report")
-        assert page.locator("figure").first.is_visible(), name
-        for size in (PHONE, DESKTOP):
-            page.set_viewport_size(size)
-            assert fits_its_width(page), (name, size)
+def test_every_methods_report_fits_a_desktop_and_a_phone(browser, examples_on):
+    examples = examples_on("sqlite")
+    login = {"username": "anyone", "password": examples.key}
+    with watched_page(browser, examples.url, http_credentials=login) as page:
+        for name, sizes in zip(METHODS, cycle([(DESKTOP, PHONE), (PHONE, DESKTOP)])):
+            page.goto(f"/v1/jobs/{examples.job(name)['id']}/report")
+            assert page.locator("figure").first.is_visible(), name
+            assert fits_its_width(page), (name, sizes[0])
+            page.set_viewport_size(sizes[1])
+            assert fits_its_width(page), (name, sizes[1])
 
 
 def test_right_to_left_names_keep_their_order_in_text_and_in_charts(page, open_server):
