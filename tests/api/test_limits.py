@@ -2,12 +2,14 @@ import json
 import resource
 import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 from hullmark.analyses.examples import BANKS
+from hullmark.jobs.child import WATCH_SECONDS
 from hullmark.limits import MIB
 from tests.api.checks import faults, is_empty, problem
 from tests.conftest import IDLE_SITES_QUEUE, SETTINGS
@@ -135,9 +137,12 @@ def test_stalled_crowded_and_slow_uploads_are_turned_away(sqlite_site):
     assert server.client.post("/v1/datasets", json=BANKS).status_code == 201
     answers = [connection.recv(12)[-3:] for connection in stalled]
     assert set(answers) == {b"408", b"429"}
-    with starts_held(sqlite_site.folder):
-        slow = server.client.post("/v1/datasets", json=dataset_from_arrays(*synthetic(2000)))
-    assert "MAX_PARSE_SECONDS" in problem(slow, 422, "limit_exceeded")["detail"]
+    large = dataset_from_arrays(*synthetic(2000))
+    with ThreadPoolExecutor(1) as pool, starts_held(sqlite_site.folder):
+        slow = pool.submit(server.client.post, "/v1/datasets", json=large)
+        wait_until(lambda: server.family("helper"))
+        time.sleep(2 * WATCH_SECONDS)  # Until the API is due to look at the clock.
+    assert "MAX_PARSE_SECONDS" in problem(slow.result(), 422, "limit_exceeded")["detail"]
 
 
 def test_a_workspace_may_queue_only_so_many_jobs(idle_site):

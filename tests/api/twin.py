@@ -36,10 +36,10 @@ def after_call(_context, case, response):
     if isinstance(request.body, bytes):
         request.body = translated(request.body.decode("latin-1")).encode("latin-1")
     answer = session.send(request, allow_redirects=False, timeout=90)
-    case.validate_response(answer, [getattr(schemathesis.checks, name) for name in TWIN["checks"]])
+    try:
+        case.validate_response(answer, [getattr(schemathesis.checks, c) for c in TWIN["checks"]])
+    except BaseExceptionGroup as failures:  # Out of a hook, Schemathesis would not print these.
+        raise AssertionError(f"On the twin: {failures.message}") from None
     if request.method in ("POST", "PUT"):
         ours, theirs = ids_in(response), ids_in(answer)
         SAME.update({ours[name]: theirs[name] for name in ours.keys() & theirs.keys()})
-    open("/tmp/suite/twin.log", "a").write(
-        f"{request.method} {response.status_code} {answer.status_code}\n"
-    )

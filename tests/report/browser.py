@@ -10,7 +10,20 @@ from playwright.sync_api import expect, sync_playwright
 
 DESKTOP, PHONE = {"width": 1100, "height": 800}, {"width": 360, "height": 740}
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
+# The first lines repeat Playwright's list, which this one replaces. The rest is Chromium's own
+# window and spare processes, which took half of a short test's time.
+_UNUSED_FEATURES = """
+    AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync
+    DestroyProfileOnBrowserClose HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay
+    MediaRouter NetworkTimeServiceQuerying OptimizationHints PaintHolding PreconnectToSearch
+    SuppressFullscreenFromUnfocusedView ThirdPartyStoragePartitioning
+
+    InitialWebUI PreloadTopChromeWebUI RenderDocument SpareRendererForSitePerProcess
+    WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIOmniboxPopup WebUIReloadButton
+"""
 _QUIET = [
+    f"--disable-features={','.join(_UNUSED_FEATURES.split())}",
+    "--disable-smooth-scrolling",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",

@@ -139,6 +139,7 @@ def test_from_a_workbook_to_next_months_moves_on_a_phone(analyst):
 def test_by_keyboard_alone_to_a_merger_and_a_what_if(analyst):
     page, client = analyst
     table = [["id", "staff", "loans"], [PERSIAN[0], 2, 4], [EVIL[:10], 8, 8], [PERSIAN[2], 5, 4]]
+    page.on("filechooser", lambda _: None)  # Early, or the key may come before Chromium listens.
     page.goto("/")
     tab_to(page, page.locator("#file"))
     with page.expect_file_chooser() as chooser:

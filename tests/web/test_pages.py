@@ -53,6 +53,7 @@ def test_from_a_file_to_its_report_and_on_to_another_method(page):
     expect(page.locator("h1")).to_have_text("Branches <b>2025</b>")
 
     page.get_by_role("link", name="Another method").click()
+    page.wait_for_load_state()  # Its script must be there to see the next change.
     page.select_option("#method", "economic")
     page.get_by_role("group", name="Prices").get_by_label("staff").fill("2.5")
     page.select_option("[name='economic.returns_to_scale']", label="variable")
