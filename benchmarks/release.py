@@ -29,7 +29,7 @@ from tests.support import ROOT, arrays_of
 
 RELEASE = "a8cf699"
 SAME_WITHIN = 1e-6
-ROUND_TRIPS = 40
+ROUND_TRIPS, STARTS = 40, 4
 
 
 class Case(NamedTuple):
@@ -164,6 +164,18 @@ def round_trip(release):
     return show("A 20-unit job over HTTP", 1.5, old, new, differences(*tables))
 
 
+def start_up(release):
+    """From the command to a first job's answer, on a new database."""
+    body, seconds, tables = json.dumps(job_request(data(20))), ([], []), [None, None]
+    for _ in range(STARTS):
+        for side, tree in enumerate((release, ROOT)):
+            started = time.perf_counter()
+            with service_of(tree, workers=1) as client:
+                tables[side] = columns_of(post_and_wait(client, body)["result"])
+                seconds[side].append(time.perf_counter() - started)
+    return show("From a start to a first answer", 1, *map(min, seconds), differences(*tables))
+
+
 def columns_of(result):
     return {
         name: {key: [row[key] for row in table["rows"]] for key in table["rows"][0]}
@@ -172,14 +184,15 @@ def columns_of(result):
 
 
 @contextmanager
-def service_of(tree):
+def service_of(tree, workers=2):
     with new_site("sqlite") as site:
         site.variables["PYTHONPATH"] = str(tree / "service")
-        yield site.serve(workers=2).client
+        yield site.serve(workers).client
 
 
 def main(names=()):
     """Whether every target was met, with the same results."""
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])  # And so for all that this starts.
     print(
         f"{'':42}{RELEASE:>10}{'checkout':>10}{'faster':>8}  {'target':14}{'÷ check':>9}  results"
     )
@@ -189,8 +202,9 @@ def main(names=()):
         with timer_in(release) as old, timer_in(ROOT) as new:
             chosen = [case for name, case in CASES.items() if name in names or not names]
             met = [compare(case, (old, new)) for case in chosen]
-        if "http" in names or not names:
-            met.append(round_trip(release))
+        for name, measure in {"http": round_trip, "start": start_up}.items():
+            if name in names or not names:
+                met.append(measure(release))
     return all(met)
 
 

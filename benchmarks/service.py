@@ -13,7 +13,17 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tests.harness import POSTGRES_URL, Site, ended, job_request, new_database, run_job, submit
+from tests.harness import (
+    POSTGRES_URL,
+    Site,
+    ended,
+    job_request,
+    new_database,
+    run_job,
+    submit,
+    wait_until,
+)
+from tests.jobs.work import logged, submit_slow, wait_for_solving
 from tests.support import dataset_from_arrays, synthetic
 
 KINDS = ["sqlite", *(["postgres"] if POSTGRES_URL else [])]
@@ -117,6 +127,16 @@ def worker_memory(site):
     yield show("1,000 units with all details", measured, "under 300 MB each", met)
 
 
+def resuming(site):
+    server = site.serve()
+    job = submit_slow(server.client)
+    wait_for_solving(server.client, job)
+    server.kill()
+    restarted = site.serve(wait=False)
+    seconds, _ = timed(lambda: wait_until(lambda: logged(restarted, job, "Task started"), 120))
+    yield show("A job resumes after kill -9", f"{seconds:.1f} s", "within 10 s", seconds <= 10)
+
+
 def large_datasets(site):
     server = site.serve(workers=1)
     small, large = (json.dumps(job_request(data(n), details=[], **VRS)) for n in (10**4, 10**5))
@@ -174,7 +194,14 @@ def reads_under_load(site):
     yield show("Reading a job while both cores solve", measured, "at most 3×", busy <= 3 * idle)
 
 
-BENCHMARKS = [idle_and_round_trip, worker_memory, large_datasets, two_workers, reads_under_load]
+BENCHMARKS = [
+    idle_and_round_trip,
+    worker_memory,
+    resuming,
+    large_datasets,
+    two_workers,
+    reads_under_load,
+]
 
 
 def main(names=()):

@@ -5,6 +5,8 @@ import sys
 import time
 from contextlib import suppress
 
+import numpy as np
+
 import hullmark
 from hullmark.analyses import engine
 from hullmark.analyses.dataset import DatasetRequest, from_request
@@ -41,6 +43,7 @@ if __name__ == "__main__":
     import scipy.spatial  # noqa: F401
 
     bulk.warm_up()
+    np.matmul(*np.ones((2, 256, 256)))  # As `warm_up` now does, so that it favours neither side.
     session.verify = timed_check
     send(hullmark.__file__)
     with suppress(EOFError):
