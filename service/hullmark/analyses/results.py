@@ -9,6 +9,17 @@ Status = Literal["ok", "excluded", "infeasible", "unverified"]
 
 # A table by column, in the order of its row type's fields. Values are plain JSON scalars.
 Columns = dict[str, list[Any]]
+# Tables are stored and streamed in blocks of this many rows.
+BLOCK_ROWS = 1000
+
+# Any dataset may draw these, and a method says for itself what they mean for its result.
+_OF_ANY_DATASET = {
+    "missing_values",
+    "negative_values",
+    "constant_variables",
+    "no_inputs",
+    "no_outputs",
+}
 
 
 class Row(BaseModel):
@@ -72,6 +83,22 @@ class Result:
     warnings: list[Notice]
     tables: dict[str, Columns]
     provenance: Provenance
+
+    def head(self) -> dict[str, Any]:
+        """As plain JSON, with each table's number of rows in place of the table."""
+        return {
+            "summary": self.summary,
+            "warnings": [notice.model_dump(mode="json") for notice in self.warnings],
+            "tables": {name: len(next(iter(t.values()))) for name, t in self.tables.items()},
+            "provenance": self.provenance.model_dump(mode="json"),
+        }
+
+
+def with_import_warnings(head: dict[str, Any], of_dataset: list[dict[str, Any]]) -> dict[str, Any]:
+    """A result's head that also has the warnings drawn when its dataset was read from a file."""
+    own = head["warnings"]
+    imported = [w for w in of_dataset if w["code"] not in _OF_ANY_DATASET and w not in own]
+    return {**head, "warnings": own + imported}
 
 
 def as_rows(columns: Columns) -> list[dict[str, Any]]:

@@ -10,6 +10,7 @@ from fastapi import Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from hullmark.analyses.dataset import Dataset, Unit
+from hullmark.analyses.results import BLOCK_ROWS
 from hullmark.analyses.schema import Name
 from hullmark.api.schemas import JobSummary
 from hullmark.store import datasets, results
@@ -93,7 +94,7 @@ def job_with_result(connection: sa.Connection, job: Job, job_path: str) -> bytes
     totals = job.table_sizes
     rows = results.first_rows(connection, job.id, list(totals))
     tables = {
-        name: _page(f"{job_path}/tables/{name}", total, rows[name], 0, results.BLOCK_ROWS)
+        name: _page(f"{job_path}/tables/{name}", total, rows[name], 0, BLOCK_ROWS)
         for name, total in totals.items()
     }
     result = {**(job.result or {}), "tables": tables}

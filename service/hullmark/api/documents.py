@@ -3,17 +3,18 @@
 from pathlib import Path
 
 from hullmark.analyses.engine import METHODS
+from hullmark.analyses.results import with_import_warnings
 from hullmark.analyses.schema import suggestion
 from hullmark.analyses.view import UnknownUnit, View
 from hullmark.api.moves import has_period_before, movement
-from hullmark.api.stored_jobs import blocks_of, dataset_of, finished
+from hullmark.api.stored_jobs import blocks_of, finished
 from hullmark.errors import Fault, Refusal
 from hullmark.files.writing.workbook import JobRecord, write_workbook
 from hullmark.limits import Limits
 from hullmark.report import document, linked, summary
 from hullmark.report.disclosure import disclose
 from hullmark.report.page import Page
-from hullmark.store import datasets, results
+from hullmark.store import datasets
 from hullmark.store.database import Database
 from hullmark.store.jobs import Job
 from hullmark.store.links import Link
@@ -70,6 +71,7 @@ def make_workbook(database: Database, job: Job, names: list[str], path: Path) ->
     assert job.result
     with database.read() as connection:
         stored = datasets.find(connection, job.workspace, job.dataset_id or "")
+        order = datasets.period_order(connection, stored) if stored else []
     if job.dataset_id and stored is None:
         raise ResultGone
     facts = {
@@ -78,10 +80,7 @@ def make_workbook(database: Database, job: Job, names: list[str], path: Path) ->
         "dataset_name": stored and stored.name,
         "dataset_id": job.dataset_id,
     }
-    result = results.with_import_warnings(job.result, stored.warnings if stored else [])
-    # Only a ranking by period needs the dataset itself, for their order.
-    first = next(blocks_of(database, job, "scores"), None) if "scores" in names else None
-    order = dataset_of(database, job).period_order if first and any(first["period"]) else []
+    result = with_import_warnings(job.result, stored.warnings if stored else [])
     record = JobRecord(facts, job.finished_at, job.analysis, result, order)
     tables = {name: blocks_of(database, job, name) for name in names}
     write_workbook(path, METHODS[job.method], record, tables)

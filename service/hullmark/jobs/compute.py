@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from hullmark import __version__
+from hullmark.analyses.results import with_import_warnings
 from hullmark.errors import Fault, Refusal
 from hullmark.jobs.budgets import Budget, Overrun, memory_cap, processor_time
 from hullmark.jobs.child import report_progress
@@ -37,7 +38,7 @@ def whole(
     except Overrun:
         return None, budget.used if budget else 0.0
     result = results.pack(computed, dataset)
-    head = results.with_import_warnings(result.head, packed.warnings if packed else [])
+    head = with_import_warnings(result.head, packed.warnings if packed else [])
     return replace(result, head=head), budget.used if budget else 0.0
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
 
 from pydantic import ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -11,14 +10,13 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from hullmark.analyses import engine
 from hullmark.analyses.dataset import NO_DATASET, Dataset
 from hullmark.analyses.options import Options
-from hullmark.analyses.results import Columns, Notice
+from hullmark.analyses.results import BLOCK_ROWS, Columns, Notice, with_import_warnings
 from hullmark.analyses.view import Finished, Record, View
 from hullmark.errors import Fault, Refusal
 from hullmark.files.writing.workbook import JobRecord, workbook
 from hullmark.intake.dataset_warnings import warnings_about
 from hullmark.limits import Limits
 from hullmark.report import document
-from hullmark.store.results import BLOCK_ROWS, with_import_warnings
 
 
 class _LimitSettings(BaseSettings, Limits):
@@ -41,7 +39,7 @@ class LocalJob:
     label: str | None
     analysis: Record
     result: Record
-    """`summary`, `warnings`, `provenance`, and in `tables` each table's number of rows."""
+    """`Result.head`."""
     tables: dict[str, Columns]
     dataset: Dataset
     dataset_warnings: list[Record]
@@ -90,23 +88,14 @@ def run_job(
         raise Refusal([Fault("/dataset_id", "Only a service has stored datasets. Give 'dataset'.")])
     prepared = engine.prepare(options, dataset, limits)
     computed = engine.execute(prepared, dataset, progress, limits=limits)
-    of_dataset = _records([*import_warnings, *(warnings_about(dataset) if dataset else ())])
-    head = {
-        "summary": computed.summary,
-        "warnings": _records(computed.warnings),
-        "tables": {name: len(next(iter(t.values()))) for name, t in computed.tables.items()},
-        "provenance": computed.provenance.model_dump(mode="json"),
-    }
+    notices = [*import_warnings, *(warnings_about(dataset) if dataset else ())]
+    of_dataset = [notice.model_dump(mode="json") for notice in notices]
     return LocalJob(
         label=label,
         analysis=prepared.model_dump(mode="json", by_alias=True),
-        result=with_import_warnings(head, of_dataset),
+        result=with_import_warnings(computed.head(), of_dataset),
         tables=computed.tables,
         dataset=dataset or NO_DATASET,
         dataset_warnings=of_dataset,
         finished_at=datetime.now(UTC),
     )
-
-
-def _records(notices: Sequence[Notice]) -> list[dict[str, Any]]:
-    return [notice.model_dump(mode="json") for notice in notices]

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from hullmark.analyses.dataset import Dataset, Variable
 from hullmark.analyses.pairwise import Judgment
+from hullmark.analyses.periods import in_order
 from hullmark.analyses.results import Notice
 from hullmark.store.clock import NOW
 from hullmark.store.ids import new_id, newest_first
@@ -101,6 +102,16 @@ def find(connection: sa.Connection, workspace: str, dataset_id: str) -> StoredDa
 def load(connection: sa.Connection, workspace: str, dataset_id: str) -> PackedDataset | None:
     row = connection.execute(_LOAD, {"workspace": workspace, "id": dataset_id}).first()
     return PackedDataset(*row) if row else None
+
+
+def period_order(connection: sa.Connection, stored: StoredDataset) -> list[str]:
+    """Its distinct periods in order, read without the values."""
+    start = 8 * stored.unit_count * len(stored.variables) + 1
+    query = sa.select(sa.func.substr(datasets.c.content, start)).where(datasets.c.id == stored.id)
+    if (labels := connection.scalar(query)) is None:
+        return []
+    _, periods, _, *rest = orjson.loads(labels)
+    return in_order(periods, rest[0].get("stated_periods") if rest else None)
 
 
 def hold(connection: sa.Connection, workspace: str, dataset_id: str) -> bool:

@@ -10,20 +10,9 @@ import orjson
 import sqlalchemy as sa
 
 from hullmark.analyses.dataset import NO_DATASET, Dataset
-from hullmark.analyses.results import Columns, Result, ScoreRow, as_rows
+from hullmark.analyses.results import BLOCK_ROWS, Columns, Result, ScoreRow, as_rows
 from hullmark.store.database import Database
 from hullmark.store.tables import result_blocks, scores
-
-BLOCK_ROWS = 1000
-
-# Any dataset may draw these, and a method says for itself what they mean for its result.
-_OF_ANY_DATASET = {
-    "missing_values",
-    "negative_values",
-    "constant_variables",
-    "no_inputs",
-    "no_outputs",
-}
 
 _BLOCKS = (
     sa.select(result_blocks.c.content)
@@ -48,23 +37,19 @@ class ResultGone(Exception):
 @dataclass(frozen=True)
 class PackedResult:
     head: dict[str, Any]
-    """`summary`, `warnings`, `provenance`, and in `tables` each table's number of rows."""
+    """`Result.head`."""
     blocks: dict[str, list[bytes]]
     scores: list[list[Any]]
     """The columns that every method's `scores` has, and then each row's group; or none."""
 
 
 def pack(result: Result, dataset: Dataset | None = None) -> PackedResult:
-    totals = {name: len(next(iter(table.values()))) for name, table in result.tables.items()}
-    head = {
-        "summary": result.summary,
-        "warnings": [notice.model_dump(mode="json") for notice in result.warnings],
-        "tables": totals,
-        "provenance": result.provenance.model_dump(mode="json"),
-    }
+    head = result.head()
     blocks = {
-        name: [_pack_block(table, start) for start in range(0, totals[name] or 1, BLOCK_ROWS)]
-        for name, table in result.tables.items()
+        name: [
+            _pack_block(result.tables[name], start) for start in range(0, total or 1, BLOCK_ROWS)
+        ]
+        for name, total in head["tables"].items()
     }
     scored = result.tables.get("scores")
     return PackedResult(
@@ -77,13 +62,6 @@ def _feed_columns(scored: Columns, dataset: Dataset) -> list[list[Any]]:
     group_of = {(unit, period): group for unit, period, group in rows if group}
     groups = [group_of.get(key) for key in zip(scored["unit"], scored["period"], strict=True)]
     return [*(scored[name] for name in ScoreRow.model_fields), groups]
-
-
-def with_import_warnings(head: dict[str, Any], of_dataset: list[dict[str, Any]]) -> dict[str, Any]:
-    """A result's head that also has the warnings drawn when its dataset was read from a file."""
-    own = head["warnings"]
-    imported = [w for w in of_dataset if w["code"] not in _OF_ANY_DATASET and w not in own]
-    return {**head, "warnings": own + imported}
 
 
 def add(connection: sa.Connection, job_id: str, result: PackedResult) -> None:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from hullmark.analyses.engine import METHODS
+from hullmark.analyses.results import BLOCK_ROWS
 from hullmark.analyses.schema import suggestion
 from hullmark.api import answers
 from hullmark.api.dependencies import FinishedJob
@@ -16,7 +17,6 @@ from hullmark.api.service import Service, TheService
 from hullmark.api.stored_jobs import blocks_of
 from hullmark.errors import Fault, refuse
 from hullmark.files.writing import export
-from hullmark.store import results
 from hullmark.store.jobs import Job
 
 router = APIRouter(tags=["jobs"])
@@ -34,7 +34,7 @@ class TableQuery(BaseModel):
 
     format: Literal["json", "csv", "parquet"] = "json"
     offset: int = Field(0, ge=0, description="JSON only: rows to skip.")
-    limit: int = Field(results.BLOCK_ROWS, ge=1, le=10_000, description="JSON only.")
+    limit: int = Field(BLOCK_ROWS, ge=1, le=10_000, description="JSON only.")
 
 
 @router.get("/v1/jobs/{job_id}/tables/{name}", response_model=TablePage, responses=RESPONSES)
