@@ -9,21 +9,9 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 DESKTOP, PHONE = {"width": 1100, "height": 800}, {"width": 360, "height": 740}
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
-# The first lines repeat Playwright's list, which this one replaces. The rest is Chromium's own
-# window and spare processes, which took half of a short test's time.
-_UNUSED_FEATURES = """
-    AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync
-    DestroyProfileOnBrowserClose HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay
-    MediaRouter NetworkTimeServiceQuerying OptimizationHints PaintHolding PreconnectToSearch
-    SuppressFullscreenFromUnfocusedView ThirdPartyStoragePartitioning
-
-    InitialWebUI PreloadTopChromeWebUI RenderDocument SpareRendererForSitePerProcess
-    WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIOmniboxPopup WebUIReloadButton
-"""
+# The shell is the same engine without a window of its own, which costs as much as the pages do.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _QUIET = [
-    f"--disable-features={','.join(_UNUSED_FEATURES.split())}",
-    "--disable-smooth-scrolling",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",
