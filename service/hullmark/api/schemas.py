@@ -5,7 +5,7 @@ from functools import cache, reduce
 from operator import or_
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, RootModel, create_model
+from pydantic import BaseModel, ConfigDict, Field, RootModel, create_model
 
 from hullmark.analyses.dataset import Unit, Variable
 from hullmark.analyses.engine import METHODS
@@ -18,6 +18,8 @@ from hullmark.store.jobs import JobStatus
 Next = Annotated[str | None, Field(description="The path of the next page; null on the last.")]
 
 _ROW_TYPES = [row for method in METHODS.values() for row in method.tables.values()]
+# Answers are written without these models, so only the OpenAPI document need build them.
+_ONLY_DESCRIBED = ConfigDict(defer_build=True)
 
 
 class DatasetSummary(BaseModel):
@@ -69,7 +71,7 @@ class JobList(BaseModel):
 
 
 def _model(name: str, base: type[BaseModel] = BaseModel, /, **fields: Any) -> Any:
-    return create_model(name, __base__=base, **fields)
+    return create_model(name, __base__=base, __config__=_ONLY_DESCRIBED, **fields)
 
 
 @cache
@@ -104,7 +106,8 @@ def _camel(name: str) -> str:
 
 
 def _one_of(name: str, description: str, union: Any) -> Any:
-    return type(name, (RootModel[union],), {"__doc__": description, "__module__": __name__})
+    members = {"__doc__": description, "__module__": __name__, "model_config": _ONLY_DESCRIBED}
+    return type(name, (RootModel,), {**members, "__annotations__": {"root": union}})
 
 
 JobDocument = _one_of(
