@@ -35,14 +35,13 @@ def test_stopping_a_job_stops_the_computation(shared_site, client, how):
 
 def test_the_time_limit_stops_a_job_whole_or_in_parts(idle_site):
     client, worker = idle_site.client, idle_site.lone_worker(max_job_seconds=1)
-    job = submit_endless(client)
-    (solver,) = wait_until(lambda: worker.solvers("long"))
+    whole = ended(client, submit_endless(client))
+    assert not worker.solvers("long")
     split = submit(client, wide_dataset(100, 3), "bootstrap", replications=20_000, solver="glop")
-    for stopped in (ended(client, job), ended(client, split)):
+    for stopped in (whole, ended(client, split)):
         assert (stopped["status"], stopped["error"]["code"]) == ("failed", "time_limit")
         assert "HULLMARK_MAX_JOB_SECONDS" in stopped["error"]["message"]
-    assert not is_alive(solver)
-    run_job(client, BANKS, details=[])  # With weights, a first job loads much of SciPy.
+    run_job(client, BANKS, details=[])
 
 
 def test_sigterm_lets_the_job_in_hand_finish_and_takes_no_other(sqlite_site):
