@@ -110,6 +110,13 @@ def test_no_peer_is_only_rounding(method, returns):
     assert min(column(result, "intensity", "peers")) > 1e-9
 
 
+def test_an_overflow_spoils_no_later_program():
+    programs = Measure(Technology(*synthetic(50), "vrs"), "input").programs(np.arange(50))
+    expected = bulk.solve(programs).value
+    programs.own[0] *= 1e-310
+    np.testing.assert_allclose(bulk.solve(programs).value[1:], expected[1:], equal_nan=False)
+
+
 def test_a_group_gets_the_same_digits_whichever_groups_come_before_it():
     technologies = [Technology(*synthetic(300, seed=seed), "crs") for seed in range(3)]
     programs = Measure(technologies[0], "input").programs(np.arange(50))

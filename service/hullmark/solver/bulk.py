@@ -13,7 +13,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from hullmark.solver import basis, pricing, restart, rows, vectors
+from hullmark.solver import rows
 from hullmark.solver.kernel import solve_all
 from hullmark.solver.programs import Answers, Programs, blank_answers
 from hullmark.solver.workspace import Batch, Columns, Found, Work, batch_of, columns_for, work_for
@@ -82,9 +82,8 @@ def _from_copy_of_cache(signature: tuple[Any, ...]) -> Kernel:
 
 
 def _checksum(folder: Path) -> bytes:
-    """Numba notices a change to the kernel's own file, but not to one that it calls."""
-    sources = [Path(str(module.__file__)) for module in (basis, pricing, restart, rows, vectors)]
-    files = [*sorted(folder.glob(_CACHE_FILES)), *sources]
+    """Numba notices a change to the kernel's own file, but not to one that it imports."""
+    files = [*sorted(folder.glob(_CACHE_FILES)), *sorted(Path(__file__).parent.glob("*.py"))]
     return b"%08x" % zlib.crc32(b"".join(file.read_bytes() for file in files))
 
 

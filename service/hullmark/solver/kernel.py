@@ -18,7 +18,7 @@ from hullmark.solver.basis import (
 from hullmark.solver.pricing import NOTHING, WORTHWHILE, bar, best_listed, best_of_all, survey
 from hullmark.solver.programs import NOISE, PENALTY
 from hullmark.solver.restart import has_dust, restart
-from hullmark.solver.rows import dot, inlined, multiply, normalise, sum_of_sizes
+from hullmark.solver.rows import called, dot, inlined, multiply, normalise, sum_of_sizes
 from hullmark.solver.workspace import Batch, Columns, Found, Work
 
 PIVOT = 1e-10
@@ -34,13 +34,11 @@ def solve_all(batch: Batch, found: Found, work: Work, columns: Columns) -> None:
         bar(banned, columns)
         cost_size = _scale(batch, k, work)
         warm = not first and restart(batch.rhs[k], banned, work, columns)
-        while True:
-            if not warm:
-                _start(batch.rhs[k], batch.equal, work)
+        if warm:
             _descend(batch.equal, banned, work, columns)
-            if not (warm and has_dust(work)):
-                break
-            warm = False
+        if not warm or has_dust(work):
+            _start(batch.rhs[k], batch.equal, work)
+            _descend(batch.equal, banned, work, columns)
         _report(batch.equal, k, cost_size, work, found)
 
 
@@ -51,6 +49,7 @@ def _scale(batch: Batch, k: int, work: Work) -> float:
         work.shrink[i] = 1.0 / batch.scale[k, i]
     cost_size = 0.0
     for p in range(batch.own.shape[1]):
+        work.others[p] = 0.0  # An overflow in the last program may have spoiled the padding.
         for i in range(len(work.basis)):
             work.others[p, i] = batch.own[k, p, i] * work.shrink[i]
         terms = work.terms[p]
@@ -79,7 +78,7 @@ def _surplus(row: int, work: Work) -> int:
     return OTHER - (len(work.others) - len(work.basis) + row)
 
 
-@inlined
+@called
 def _descend(equal: Bools, banned: int, work: Work, columns: Columns) -> None:
     for turn in range(100 + 40 * len(equal)):
         update_duals(work)
@@ -98,16 +97,21 @@ def _choose(banned: int, work: Work, columns: Columns) -> Entering:
     for p in range(len(work.others)):
         gain = dot(work.duals, work.others[p]) - work.terms[p].price
         other, most = better(OTHER - p, gain, other, most)
-    shared = best_listed(work.duals, work.shrink, columns)
-    for seen_all in (False, True):
-        if shared != NOTHING:
-            entering = fetch(shared, work, columns)
-            if dot(work.duals, work.column) > most:
-                return entering
-        if other != NOTHING or seen_all:
-            break
-        shared = best_of_all(banned, work.duals, work.shrink, columns)
-    return (NOTHING, 0.0, 0.0) if other == NOTHING else fetch(other, work, columns)
+    entering = _if_it_gains(best_listed(work.duals, work.shrink, columns), most, work, columns)
+    if entering[0] != NOTHING:
+        return entering
+    if other != NOTHING:
+        return fetch(other, work, columns)
+    return _if_it_gains(best_of_all(banned, work.duals, work.shrink, columns), most, work, columns)
+
+
+@inlined
+def _if_it_gains(shared: int, more_than: float, work: Work, columns: Columns) -> Entering:
+    if shared != NOTHING:
+        entering = fetch(shared, work, columns)
+        if dot(work.duals, work.column) > more_than:
+            return entering
+    return NOTHING, 0.0, 0.0
 
 
 @inlined

@@ -7,7 +7,7 @@ columns, and the best join the list. Single precision sifts them, and double dec
 import numpy as np
 
 from hullmark.arrays import Floats
-from hullmark.solver.rows import dot, inlined, multiply_each
+from hullmark.solver.rows import inlined, multiply_each
 from hullmark.solver.vectors import (
     DOUBLES,
     SINGLES,
@@ -40,14 +40,15 @@ def survey(shared: Floats, columns: Columns) -> None:
             columns.exact[j, i] = shared[j, i]
             size += abs(shared[j, i])
         columns.sizes[i] = size if size > 0 else 1.0
-    direction = columns.weights
     for j in range(count):
+        square = 0.0
         for i in range(rows):
-            direction[i] = shared[j, i] / columns.sizes[i]
-        square = dot(direction, direction)
+            square += (shared[j, i] / columns.sizes[i]) ** 2
         columns.shrinks[j] = shrink = 1.0 / np.sqrt(square) if square > 0 else 1.0
         for i in range(rows):
-            columns.directions[j // SINGLES, i, j % SINGLES] = direction[i] * shrink
+            columns.directions[j // SINGLES, i, j % SINGLES] = (
+                shared[j, i] / columns.sizes[i] * shrink
+            )
         columns.slots[j] = NOTHING
     columns.hand[0] = 0
     for slot in range(len(columns.listed)):

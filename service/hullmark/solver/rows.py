@@ -16,6 +16,7 @@ OPTIONS = {
     "fastmath": {"contract"},
 }
 _Function = TypeVar("_Function")
+called: Callable[[_Function], _Function] = register_jitable(**OPTIONS)
 inlined: Callable[[_Function], _Function] = register_jitable(forceinline=True, **OPTIONS)
 
 
