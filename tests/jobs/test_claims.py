@@ -1,11 +1,19 @@
 """A quick job that waits alone is taken off the queue directly, and is as safe as any other."""
 
+import sys
+
+import pytest
+
 from hullmark.analyses.examples import BANKS
+from hullmark.jobs.child import Child
 from hullmark.jobs.claims import Claim
+from hullmark.jobs.queue import QUICK, Queue
+from hullmark.jobs.runner import Runner
+from hullmark.limits import Limits
 from hullmark.store import tasks
 from hullmark.store.tasks import WHOLE, Task
 from tests.harness import ended, run_job, submit, wait_until
-from tests.jobs.work import logged, queue_table
+from tests.jobs.work import logged, only_on_postgres, queue_table, read
 
 
 def entry(site, job):
@@ -26,6 +34,27 @@ def test_one_claim_holds_an_entry_and_may_ask_again(idle_site):
             first.close(connection)
             assert not first.take(connection)
     assert entry(idle_site, job) == ("SUCCESS", 0)
+
+
+@only_on_postgres
+def test_a_claim_does_not_wait_for_a_rival_that_has_not_committed(idle_site):
+    job = submit(idle_site.client, BANKS)
+    with idle_site.database() as database, database.write() as frozen, database.write() as other:
+        other.exec_driver_sql("SET LOCAL lock_timeout = '1s'")
+        assert Claim(database, job["id"], "frozen").take(frozen)
+        assert not Claim(database, job["id"], "other").take(other)
+
+
+def test_a_worker_that_cannot_start_a_solver_fails_no_job_that_it_has_not_claimed(
+    idle_site, monkeypatch
+):
+    job = submit(idle_site.client, BANKS)
+    monkeypatch.setattr(sys, "executable", "/no/such/python")
+    with idle_site.database() as database, pytest.raises(FileNotFoundError):
+        Runner(database, Queue(database), Child("solver", [], 0), QUICK, Limits()).run(
+            Task(job["id"], WHOLE), Claim(database, job["id"], "sick")
+        )
+    assert read(idle_site.client, job)["status"] == "queued"
 
 
 def test_a_dead_workers_claim_is_recovered_and_later_jobs_run_once_each(idle_site):

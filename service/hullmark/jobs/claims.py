@@ -34,11 +34,18 @@ class Claim:
 def _statements(schema: str | None) -> tuple[sa.Update, sa.Update]:
     names = "workflow_uuid", "status", "executor_id", "owner_xid"
     entries = sa.table("workflow_status", *map(sa.column, names), schema=schema)
-    change = entries.update().where(entries.c.workflow_uuid == sa.bindparam("id"))
+    is_it = entries.c.workflow_uuid == sa.bindparam("id")
     token = sa.bindparam("token", type_=sa.Text)
     is_held = (entries.c.status == "PENDING") & (entries.c.owner_xid == token)
-    take = change.where((entries.c.status == "ENQUEUED") | is_held)
+    # A rival that is frozen in the middle of its claim must not hold up this one.
+    free = (
+        sa.select(entries.c.workflow_uuid)
+        .where(is_it, (entries.c.status == "ENQUEUED") | is_held)
+        .with_for_update(skip_locked=True)
+        .correlate(None)
+    )
+    take = entries.update().where(entries.c.workflow_uuid.in_(free))
     return (
         take.values(status="PENDING", executor_id=sa.bindparam("worker"), owner_xid=token),
-        change.where(is_held).values(status="SUCCESS"),
+        entries.update().where(is_it, is_held).values(status="SUCCESS"),
     )

@@ -20,7 +20,9 @@ from hullmark.store.tasks import WHOLE, Task
 log = logging.getLogger(__name__)
 
 WARM_MODULE = "hullmark.jobs.warm"
-_PAUSE_AFTER_A_TASK, _PAUSE_AFTER_A_LOOK, _LONGEST_PAUSE = 0.008, 0.05, 0.5
+_SECONDS_FOR_DBOS_TO_FREE_THE_LANE = 0.008
+# A look can still come too soon for that, or lose a race to another worker.
+_FOLLOW_UPS = (0.016, 0.05, 0.1, 0.2)
 
 
 class Lane:
@@ -39,8 +41,10 @@ class Lane:
                 self.runner.solver.start()
         if self.is_cold:
             self._cooled.set()
-        if claim is None or claim.was_taken:
-            self._look_in.put(_PAUSE_AFTER_A_TASK)
+        if claim is None:
+            self._look_in.put(_SECONDS_FOR_DBOS_TO_FREE_THE_LANE)
+        elif claim.was_taken:
+            self.look()
 
     @property
     def is_cold(self) -> bool:
@@ -68,33 +72,35 @@ class Lane:
         self._look_in.put(0.0)
 
     def keep_looking(self, stop: threading.Event) -> None:
-        """A look can come before DBOS has freed the lane, or lose a race to another worker."""
-        pause: float | None = 0.0
+        pauses = [0.0]  # Before each of the looks still to come.
         while not stop.is_set():
             try:
-                asked = self._look_in.get(timeout=pause)
-                pause = asked if pause is None else min(pause, asked)
+                pauses = [self._look_in.get(timeout=pauses[0] if pauses else None), *_FOLLOW_UPS]
             except Empty:
-                again = not stop.is_set() and self._fetch()
-                longer = 2 * pause if pause else _PAUSE_AFTER_A_LOOK
-                pause = longer if again and longer < _LONGEST_PAUSE else None
+                pauses = pauses[1:] if not stop.is_set() and self._fetch() else []
 
     def untried(self) -> list[str]:
         with suppress(StorageUnavailable), self.runner.database.read() as connection:
             return tasks.two_untried(connection, self.name)
         return []
 
+    def wake(self) -> None:
+        """Have DBOS choose a task. It would take one even while a claimed task has the lane."""
+        if not self.busy.locked():
+            with suppress(dbos_error.DBOSException):  # It is shutting down.
+                DBOS.wake_queue(self.name)
+
     def _fetch(self) -> bool:
-        """Run a quick task that waits alone, or have DBOS choose one. Whether DBOS was asked."""
-        waiting = [] if self.busy.locked() else self.untried()
-        if self.name == QUICK and len(waiting) == 1:
-            try:
+        """Run a quick task that waits alone, and leave others to DBOS. Whether any were left."""
+        try:
+            waiting = [] if self.busy.locked() else self.untried()
+            if self.name == QUICK and len(waiting) == 1:
                 claim = Claim(self.runner.database, waiting[0], self._worker_id)
                 self.run(Task(waiting[0], WHOLE), claim)
                 waiting = [] if claim.was_taken else self.untried()
-            except Exception:
-                log.exception("A task could not be taken directly")
+        except Exception:
+            log.exception("Looking for a task failed")
+            return False
         if waiting:
-            with suppress(dbos_error.DBOSException):  # It is shutting down.
-                DBOS.wake_queue(self.name)
+            self.wake()
         return bool(waiting)

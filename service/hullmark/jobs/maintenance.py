@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import timedelta
+from functools import partial
 
 from dbos import DBOS
 
 from hullmark.jobs import stranded
-from hullmark.jobs.queue import LANES
+from hullmark.jobs.lane import Lane
 from hullmark.settings import Settings
 from hullmark.store import datasets, jobs, tasks, webhooks, workers
 from hullmark.store.clock import read_clock
@@ -34,11 +35,11 @@ class Maintenance:
         self._last_beat = time.monotonic()
         self._judge_from = 0.0
 
-    def start(self) -> None:
+    def start(self, lanes: Collection[Lane]) -> None:
         pulse = min(1.0, self._timeout / 8)
         for schedule in (
             (self.beat, pulse, self._stopped),
-            (self._rescue, 0.0, self._draining),
+            (partial(self._rescue, lanes), 0.0, self._draining),
             (self._tidy, _TIDY_SECONDS, self._draining),
         ):
             threading.Thread(target=_repeat, args=schedule, daemon=True).start()
@@ -69,7 +70,7 @@ class Maintenance:
     def _out_of_touch(self) -> bool:
         return time.monotonic() - self._last_beat > self._timeout / 2
 
-    def _rescue(self) -> None:
+    def _rescue(self, lanes: Collection[Lane]) -> None:
         """While there is work: requeue what silent workers hold, and make up for lost messages."""
         self._work_seen.wait()
         self._work_seen.clear()
@@ -80,8 +81,8 @@ class Maintenance:
         if lost and not self._out_of_touch() and time.monotonic() >= self._judge_from:
             requeued = DBOS.recover_workflows(sorted(lost))
             log.warning("Requeued %d task(s) of %s", len(requeued), ", ".join(sorted(lost)))
-        for lane in LANES:
-            DBOS.wake_queue(lane)
+        for lane in lanes:
+            lane.wake()
 
     def _tidy(self) -> None:
         stranded.requeue(self._database)

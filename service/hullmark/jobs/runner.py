@@ -92,11 +92,13 @@ class Runner:
             except _Unwanted:
                 log.info("Task stopped: the job has ended, or another worker did it first")
             except Exception as error:
+                if claim and not claim.was_taken:  # The job is not this worker's to fail.
+                    raise
                 patiently(self._fail, task, _error_of(error))
             finally:
                 self.trying = None
-            if claim and claim.was_taken:
-                patiently(self._write, claim.close)
+                if claim and claim.was_taken:
+                    patiently(self._write, claim.close)
 
     def _try_until_done(self, task: Task, claim: Claim | None) -> None:
         crashes = 0

@@ -29,7 +29,7 @@ from hullmark.store.tasks import Task
 log = logging.getLogger("hullmark.jobs.worker")
 
 _SOLVER_MODULES = ["hullmark.analyses.engine", "hullmark.jobs.compute"]
-_SECONDS_BEFORE_WARMING = 0.5
+_SECONDS_BEFORE_WARMING, _SECONDS_AFTER_FAILING_TO_WARM = 0.5, 300.0
 # Messages and maintenance wake the lanes, so DBOS need hardly poll.
 _POLL_SECONDS = 10.0
 
@@ -70,7 +70,7 @@ def work(worker_id: str, settings: Settings, stop: threading.Event) -> None:
     sender.register_lanes(_POLL_SECONDS)
     courier = Courier(database, sender, settings)
     _launch_dbos(database, worker_id)
-    maintenance.start()
+    maintenance.start(_lanes.values())
     courier.start(stop)
     pubsub.listen(database.url, queue.QUEUED_TOPIC, _look, stop)
     for lane in _lanes.values():
@@ -95,11 +95,13 @@ def _keep_warm(quick_niceness: int, cooled: threading.Event, stop: threading.Eve
         if any(lane.busy.locked() or lane.untried() for lane in _lanes.values()):
             continue
         cooled.clear()
-        _lanes[queue.LONG].start_solver()
-        if _lanes[queue.QUICK].is_cold:
-            _lanes[queue.QUICK].warm(
-                Child(f"solver-{queue.QUICK}", _SOLVER_MODULES, quick_niceness)
-            )
+        quick = _lanes[queue.QUICK]
+        with suppress(OSError):  # No process can be started just now.
+            _lanes[queue.LONG].start_solver()
+            if quick.is_cold:
+                quick.warm(Child(f"solver-{queue.QUICK}", _SOLVER_MODULES, quick_niceness))
+        if quick.is_cold:
+            stop.wait(_SECONDS_AFTER_FAILING_TO_WARM)
         cooled.wait()
 
 
