@@ -43,7 +43,7 @@ class Case(NamedTuple):
 SCORES = {"method": "dea", "details": [], **VRS}
 BOOTSTRAP = {"method": "bootstrap", "replications": 2000, "seed": 1, **VRS}
 CASES = {
-    "bootstrap": Case("Bootstrap, 100 units × 2,000", 2, 100, BOOTSTRAP, runs=5),
+    "bootstrap": Case("Bootstrap, 100 units × 2,000", 2, 100, BOOTSTRAP, runs=9),
     "scores": Case("Scores of 30,000 units", 2, 30_000, SCORES, runs=5),
     "large": Case("Scores of 100,000 units", 2, 100_000, SCORES, runs=2),
     "details": Case("5,000 units with weights, peers, targets", 2, 5000, {"method": "dea", **VRS}),

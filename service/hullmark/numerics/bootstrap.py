@@ -14,7 +14,7 @@ from hullmark.numerics.screening import MARGIN, neighbours_together
 from hullmark.solver.programs import Programs
 from hullmark.solver.session import Solver
 
-_PROGRAMS_AT_ONCE = 2000
+_PROGRAMS_AT_ONCE = 4000
 # Public datasets with no score near 0 reach 2.6.
 _MOST_INFLATION = 3
 

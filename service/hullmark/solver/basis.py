@@ -1,5 +1,6 @@
 """The kernel's basis, and the steps that its primal and dual pivots share."""
 
+from hullmark.arrays import Floats
 from hullmark.solver.pricing import NOTHING
 from hullmark.solver.rows import add_multiple, dot, inlined, multiply, multiply_each, normalise
 from hullmark.solver.vectors import either
@@ -13,6 +14,11 @@ Entering = tuple[int, float, float]
 
 
 @inlined
+def surplus(row: int, work: Work) -> int:
+    return OTHER - (len(work.others) - len(work.basis) + row)
+
+
+@inlined
 def fetch(column: int, work: Work, columns: Columns) -> Entering:
     """Put a column into `work.column`, scaled."""
     if column < 0:
@@ -22,6 +28,13 @@ def fetch(column: int, work: Work, columns: Columns) -> Entering:
         columns.is_used[columns.slots[column]] = True
     multiply_each(work.column, columns.exact[column], work.shrink)
     return column, 0.0, normalise(work.column)
+
+
+@inlined
+def times_other(vector: Floats, p: int, work: Work) -> float:
+    """Its product with `work.others[p]`. A surplus has one entry."""
+    row = p - (len(work.others) - len(work.basis))
+    return dot(vector, work.others[p]) if row < 0 else vector[row] * work.others[p, row]
 
 
 @inlined

@@ -13,12 +13,14 @@ from hullmark.solver.basis import (
     exchange,
     fetch,
     find_steps,
+    surplus,
+    times_other,
     update_duals,
 )
 from hullmark.solver.pricing import NOTHING, WORTHWHILE, bar, best_listed, best_of_all, survey
 from hullmark.solver.programs import NOISE, PENALTY
 from hullmark.solver.restart import has_dust, restart
-from hullmark.solver.rows import called, dot, inlined, multiply, normalise, sum_of_sizes
+from hullmark.solver.rows import dot, inlined, multiply, normalise, sum_of_sizes
 from hullmark.solver.workspace import Batch, Columns, Found, Work
 
 PIVOT = 1e-10
@@ -69,16 +71,11 @@ def _start(rhs: Floats, equal: Bools, work: Work) -> None:
         held, broken = work.basis[i], rhs[i] > 0 or equal[i]
         work.inverse[i] = 0.0
         work.inverse[i, i] = 1.0 if rhs[i] > 0 else -1.0
-        held.column, held.price = (BREACH, PENALTY) if broken else (_surplus(i, work), 0.0)
+        held.column, held.price = (BREACH, PENALTY) if broken else (surplus(i, work), 0.0)
         held.value = abs(rhs[i]) * work.shrink[i]
 
 
 @inlined
-def _surplus(row: int, work: Work) -> int:
-    return OTHER - (len(work.others) - len(work.basis) + row)
-
-
-@called
 def _descend(equal: Bools, banned: int, work: Work, columns: Columns) -> None:
     for turn in range(100 + 40 * len(equal)):
         update_duals(work)
@@ -95,11 +92,13 @@ def _choose(banned: int, work: Work, columns: Columns) -> Entering:
     """Fetch the column that gains most. It is NOTHING if none gains."""
     other, most = NOTHING, WORTHWHILE * sum_of_sizes(work.duals)
     for p in range(len(work.others)):
-        gain = dot(work.duals, work.others[p]) - work.terms[p].price
+        gain = times_other(work.duals, p, work) - work.terms[p].price
         other, most = better(OTHER - p, gain, other, most)
-    entering = _if_it_gains(best_listed(work.duals, work.shrink, columns), most, work, columns)
-    if entering[0] != NOTHING:
-        return entering
+    # Where the list holds them all, there is no need to price them twice.
+    if other != NOTHING or len(columns.slots) > len(columns.listed):
+        entering = _if_it_gains(best_listed(work.duals, work.shrink, columns), most, work, columns)
+        if entering[0] != NOTHING:
+            return entering
     if other != NOTHING:
         return fetch(other, work, columns)
     return _if_it_gains(best_of_all(banned, work.duals, work.shrink, columns), most, work, columns)
@@ -138,7 +137,7 @@ def _mend_breaches(equal: Bools, work: Work) -> bool:
         held = work.basis[i]
         if held.column == BREACH and held.value < WORTHWHILE and not equal[i]:
             # It has shrunk to zero. Its row's surplus, in its place, keeps the duals small.
-            held.column, held.price, held.value = _surplus(i, work), 0.0, 0.0
+            held.column, held.price, held.value = surplus(i, work), 0.0, 0.0
             multiply(work.inverse[i], work.inverse[i], -1.0)
             return True
     raised = False

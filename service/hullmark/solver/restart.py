@@ -11,6 +11,8 @@ from hullmark.solver.basis import (
     exchange,
     fetch,
     find_steps,
+    surplus,
+    times_other,
     update_duals,
 )
 from hullmark.solver.pricing import NOTHING, WORTHWHILE, first_listed
@@ -60,10 +62,17 @@ def _rebuild(rhs: Floats, banned: int, work: Work, columns: Columns) -> bool:
         held = work.basis[i]
         if held.column in (BREACH, banned):
             return False
-        held.last, held.column, held.value = held.column, NOTHING, rhs[i] * work.shrink[i]
+        held.last, held.column, held.value = held.column, NOTHING, -rhs[i] * work.shrink[i]
         multiply(work.inverse[i], work.shrink, 0.0)
-        work.inverse[i, i] = 1.0
+        work.inverse[i, i] = -1.0
+    # That is the basis of all surpluses, so those that were in the last one need no pivot.
+    for i in range(len(work.basis)):
+        row = surplus(0, work) - work.basis[i].last
+        if row >= 0:
+            work.basis[row].column, work.basis[row].price = work.basis[i].last, 0.0
     for turn in range(len(work.basis)):
+        if work.basis[turn].last <= surplus(0, work):
+            continue
         entering = fetch(work.basis[turn].last, work, columns)
         find_steps(work)
         leaving, most = NOTHING, SOUND
@@ -95,14 +104,13 @@ def _first_to_gain(leaving: int, work: Work, columns: Columns) -> int:
     best, most = first_listed(work.duals, row, work.shrink, columns), 0.0
     if best != NOTHING:
         fetch(best, work, columns)
-        most = _urgency(row, work.column, 0.0, blur, work)
+        most = _urgency(dot(row, work.column), -dot(work.duals, work.column), blur)
     for p in range(len(work.others)):
-        urgency = _urgency(row, work.others[p], work.terms[p].price, blur, work)
-        best, most = better(OTHER - p, urgency, best, most)
+        loss = work.terms[p].price - times_other(work.duals, p, work)
+        best, most = better(OTHER - p, _urgency(times_other(row, p, work), loss, blur), best, most)
     return best
 
 
 @inlined
-def _urgency(row: Floats, column: Floats, price: float, blur: float, work: Work) -> float:
-    loss = price - dot(work.duals, column)
-    return (dot(row, column) - SOUND) / ((loss if loss > 0 else 0.0) + blur)
+def _urgency(rise: float, loss: float, blur: float) -> float:
+    return (rise - SOUND) / ((loss if loss > 0 else 0.0) + blur)

@@ -16,7 +16,6 @@ OPTIONS = {
     "fastmath": {"contract"},
 }
 _Function = TypeVar("_Function")
-called: Callable[[_Function], _Function] = register_jitable(**OPTIONS)
 inlined: Callable[[_Function], _Function] = register_jitable(forceinline=True, **OPTIONS)
 
 
