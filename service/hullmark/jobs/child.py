@@ -65,14 +65,20 @@ class Child:
         process = self._process
         return process.pid if process else None
 
-    def start(self) -> None:
+    def start(self, at_leisure: bool = False) -> None:
+        """It gives way to other processes once it has loaded, or `at_leisure` from the first."""
         if self.running:
             return
         self.stop()
         ours, theirs = socket.socketpair()
         level = logging.getLevelName(log.getEffectiveLevel())
         with theirs:
-            arguments = [*self._arguments, level, str(theirs.fileno())]
+            arguments = [
+                *self._arguments,
+                "early" if at_leisure else "late",
+                level,
+                str(theirs.fileno()),
+            ]
             self._process = launch(__name__, arguments, (theirs.fileno(),))
         self._connection = Connection(ours.detach())
 
@@ -185,7 +191,9 @@ def report_progress(fraction: float) -> None:
         _parent.send(("progress", fraction))
 
 
-def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, fd: str) -> None:
+def serve(
+    parent_pid: str, _name: str, preload: str, niceness: str, when: str, level: str, fd: str
+) -> None:
     global _parent
     # A terminal and systemd signal the whole group. When to stop is the parent's decision.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -195,6 +203,7 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
     logs.configure(level)
     with suppress(OSError):  # If memory runs out, let the kernel pick this process.
         Path("/proc/self/oom_score_adj").write_text("1000")
+    os.nice(int(niceness) if when == "early" else 0)
     gc.disable()
     for module in preload.split(","):
         import_module(module)
@@ -202,7 +211,7 @@ def serve(parent_pid: str, _name: str, preload: str, niceness: str, level: str, 
     gc.freeze()
     gc.set_threshold(100_000)
     gc.enable()
-    os.nice(int(niceness))
+    os.nice(int(niceness) if when == "late" else 0)
     _parent = Connection(int(fd))
     with suppress(EOFError, ConnectionError):
         while True:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from hullmark.arrays import Bools, Floats, Ints
 from hullmark.numerics.optimal_mixes import OptimalMixes
@@ -187,6 +186,8 @@ class Linked:
             link.values[unit] * (1.0 * (part == link.source) - (part == link.target))
             for link in self.links
         ]
+        from scipy.linalg import block_diag  # Slow to import, and few jobs need it.
+
         shared = np.column_stack([block_diag(*blocks), *flows, np.zeros(len(reference))])
         points = np.hstack([technology.columns[units] for technology in self._technologies])
         sizes = [np.abs(points), *(link.values[units] for link in self.links), np.ones(len(units))]
