@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,7 +25,7 @@ from tests.harness import (
     wait_until,
 )
 from tests.jobs.work import logged, submit_slow, wait_for_solving
-from tests.support import dataset_from_arrays, synthetic
+from tests.support import analyse, dataset_from_arrays, synthetic
 
 KINDS = ["sqlite", *(["postgres"] if POSTGRES_URL else [])]
 VRS = {"returns_to_scale": "vrs"}
@@ -155,7 +156,21 @@ def large_datasets(site):
     )
 
 
+def _bootstrap(_):
+    analyse(data(200), "bootstrap", replications=1500, seed=1, **VRS)
+
+
+def gain_from_a_second_core():
+    """For the same work with no service. Two virtual cores may share one real one."""
+    with ProcessPoolExecutor(2) as pool:
+        _, one, two = (
+            timed(lambda n=n: list(pool.map(_bootstrap, range(n))))[0] for n in (2, 1, 2)
+        )
+    return 2 * one / two
+
+
 def two_workers(site):
+    print(f"  Two bare processes do {gain_from_a_second_core():.2f}× the work of one here")
     body = json.dumps(job_request(data(200), "bootstrap", replications=10_000, seed=1, **VRS))
     runs = []
     for count in (1, 2):
