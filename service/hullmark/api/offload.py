@@ -96,7 +96,8 @@ class Offload:
         """One more, until two run and one of them is free: then nobody waits for a start."""
         stopped = [helper.process for helper in self._idle if not helper.process.running]
         if stopped and (len(stopped) == len(self._idle) or len(stopped) > 1):
-            stopped[0].start(at_leisure=True)
+            # The very first must not hold up the solvers that start beside it.
+            stopped[0].start(at_leisure=not any(helper.workspace for helper in self._helpers))
 
     def _call(
         self, helper: Child, caller: Caller, function: Callable[..., T], arguments: tuple[Any, ...]
