@@ -16,7 +16,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import combinations
 
-from benchmarks.service import KINDS, data, new_site, peak_megabytes, post_and_wait, show, timed
+from benchmarks.service import (
+    KINDS,
+    data,
+    new_site,
+    peak_megabytes,
+    post_and_wait,
+    show,
+    timed,
+    warmed,
+)
 from hullmark.limits import MIB
 from tests.harness import job_request, run_job
 from tests.support import dataset_from_arrays, synthetic
@@ -218,6 +227,7 @@ def measure(site, loads, rounds):
     probes = probes_of(server.new_client(site.new_key()))
     for probe in probes.values():
         probe()
+    warmed(server)
     idle = p95_of(probes, rounds)
     for load in loads:
         print(f" {load.__name__.replace('_', ' ')}")

@@ -86,9 +86,19 @@ def peak_megabytes(server):
     sample()
 
 
-def warm_long_lanes(client):
-    """Start the solvers of the long lane, and have them load the compiled kernel."""
-    run_job(client, data(100), "bootstrap", replications=6000, seed=0, **VRS)
+def share_of_a_core(server, seconds):
+    def used():
+        return sum(sum(process.cpu_times()[:2]) for process in server.family())
+
+    before = used()
+    time.sleep(seconds)
+    return (used() - before) / seconds
+
+
+def warmed(server):
+    """Once its lanes and helpers have loaded, which would otherwise be measured too."""
+    wait_until(lambda: 0 <= share_of_a_core(server, 2) < 0.2, 120, "the service to come to rest")
+    return server
 
 
 def idle_and_round_trip(site):
@@ -96,11 +106,7 @@ def idle_and_round_trip(site):
     client, body = server.client, json.dumps(job_request(data(20)))
     for _ in range(10):
         post_and_wait(client, body)
-    time.sleep(10)  # Until the lanes have warmed.
-    family, seconds = server.family(), 15
-    before = sum(sum(process.cpu_times()[:2]) for process in family)
-    time.sleep(seconds)
-    share = (sum(sum(process.cpu_times()[:2]) for process in family) - before) / seconds
+    share = share_of_a_core(warmed(server), 15)
     yield show(
         "An idle service with two workers", f"{share:.1%} of a core", "under 5%", share < 0.05
     )
@@ -174,8 +180,7 @@ def two_workers(site):
     body = json.dumps(job_request(data(200), "bootstrap", replications=10_000, seed=1, **VRS))
     runs = []
     for count in (1, 2):
-        server = site.serve(workers=count)
-        warm_long_lanes(server.client)
+        server = warmed(site.serve(workers=count))
         runs.append(timed(lambda client=server.client: post_and_wait(client, body)))
         server.terminate()
     (one, first), (two, second) = runs
@@ -189,8 +194,7 @@ def two_workers(site):
 
 
 def reads_under_load(site):
-    client = site.serve(workers=2).client
-    warm_long_lanes(client)
+    client = warmed(site.serve(workers=2)).client
     path = f"/v1/jobs/{run_job(client, data(20))['id']}"
 
     def p95():
