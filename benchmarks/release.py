@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.ahp import judgments
-from benchmarks.service import VRS, data, new_site, post_and_wait, timed
+from benchmarks.service import VRS, data, new_site, post_and_wait, timed, warmed
 from hullmark.numerics.technology import Technology
 from hullmark.solver.session import Solver
 from tests.harness import job_request
@@ -152,8 +152,8 @@ def round_trip(release):
     """Both services run at once, on SQLite, and each job finds its workers at rest."""
     body, seconds, tables = json.dumps(job_request(data(20))), ([], []), [None, None]
     with ExitStack() as stack:
-        clients = [stack.enter_context(service_of(tree)) for tree in (release, ROOT)]
-        time.sleep(10)  # For the lanes to warm.
+        servers = [stack.enter_context(service_of(tree)) for tree in (release, ROOT)]
+        clients = [warmed(server).client for server in servers]
         for _ in range(5 + ROUND_TRIPS):
             for side, client in enumerate(clients):
                 time.sleep(0.15)
@@ -170,8 +170,8 @@ def start_up(release):
     for _ in range(STARTS):
         for side, tree in enumerate((release, ROOT)):
             started = time.perf_counter()
-            with service_of(tree, workers=1) as client:
-                tables[side] = columns_of(post_and_wait(client, body)["result"])
+            with service_of(tree, workers=1) as server:
+                tables[side] = columns_of(post_and_wait(server.client, body)["result"])
                 seconds[side].append(time.perf_counter() - started)
     return show("From a start to a first answer", 1, *map(min, seconds), differences(*tables))
 
@@ -187,7 +187,7 @@ def columns_of(result):
 def service_of(tree, workers=2):
     with new_site("sqlite") as site:
         site.variables["PYTHONPATH"] = str(tree / "service")
-        yield site.serve(workers).client
+        yield site.serve(workers)
 
 
 def main(names=()):
