@@ -27,11 +27,6 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
-def pytest_collection_modifyitems(items):
-    """So that no process is left alone with a long test at the end."""
-    items.sort(key=lambda item: not item.get_closest_marker("long"))
-
-
 def pytest_terminal_summary(terminalreporter):
     """Each reason for skipping once, with its count. `-rs` lists the places too."""
     skipped = terminalreporter.stats.get("skipped", [])

@@ -8,7 +8,8 @@ import ssl
 import subprocess
 import time
 import uuid
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
 import httpx
@@ -216,16 +217,16 @@ class Site:
                 process.kill()
         return subprocess.CompletedProcess(command, process.returncode, *printed)
 
-    @contextmanager
-    def database(self):
+    @cached_property
+    def _database(self):
+        """One for all uses, so that each statement is compiled once."""
         from hullmark.settings import Settings
         from hullmark.store.database import Database
 
-        database = Database(Settings(database_url=self.database_url).url)
-        try:
-            yield database
-        finally:
-            database.close()
+        return Database(Settings(database_url=self.database_url).url)
+
+    def database(self):
+        return closing(self._database)
 
     def new_key(self, workspace=None, read_only=False):
         """A key, by default in a workspace of its own. From now on every call needs a key."""

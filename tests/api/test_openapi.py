@@ -14,7 +14,7 @@ from hullmark.api.app import create_app
 from tests.api.checks import WAIT
 from tests.harness import POSTGRES_URL, run_job
 from tests.series.months import define, rows
-from tests.support import openapi_document
+from tests.support import ROOT, openapi_document
 
 DOCUMENT = openapi_document()
 JOB_REQUEST = DOCUMENT["paths"]["/v1/jobs"]["post"]["requestBody"]["content"]["application/json"]
@@ -126,7 +126,8 @@ def run_schemathesis(folder, ours, twins=None):
         "--suppress-health-check": "all",
         "--generation-database": "none",
     }
-    variables = dict(os.environ)
+    # Where Hypothesis keeps its tables of characters, which take seconds to build.
+    variables = os.environ | {"HYPOTHESIS_STORAGE_DIRECTORY": str(ROOT / ".hypothesis")}
     if twins:
         twin = {"same": dict(zip(ours, twins, strict=True)), "checks": CHECKS}
         variables |= {"SCHEMATHESIS_HOOKS": str(TWIN_HOOK), "TWIN": json.dumps(twin)}

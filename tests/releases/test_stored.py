@@ -16,10 +16,9 @@ RECOMPUTED = 1e-7
 @pytest.fixture(
     scope="module",
     params=[
-        pytest.param((release, kind), id=name, marks=pytest.mark.xdist_group(name))
+        pytest.param((release, kind), id=f"{release}-{kind}")
         for release in files.releases()
         for kind in files.DATABASE_FILES
-        for name in [f"{release}-{kind}"]
     ],
 )
 def held(request, tmp_path_factory):

@@ -72,6 +72,7 @@ def test_the_kernel_is_compiled_once_and_then_read_from_disk():
     python("from hullmark.solver.bulk import warm_up; assert warm_up().stats.cache_hits")
 
 
+@pytest.mark.long
 def test_the_kernel_works_with_nowhere_to_cache_it(tmp_path):
     (tmp_path / "file").touch()
     python(
@@ -81,6 +82,7 @@ def test_the_kernel_works_with_nowhere_to_cache_it(tmp_path):
         "assert result.provenance.linear_programs['bulk'] and not warm_up().stats.cache_path",
         NUMBA_CACHE_DIR=str(tmp_path / "file" / "not a folder"),
         NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator",
+        NUMBA_OPT="0",  # Optimising takes two thirds of the time, and other tests run that code.
     )
 
 

@@ -66,6 +66,7 @@ def tab_to(page, target, key="Tab"):
     pytest.fail(f"The keyboard does not reach {target}")
 
 
+@pytest.mark.long
 def test_from_a_workbook_to_next_months_moves_on_a_phone(analyst):
     page, client = analyst
     page.goto("/")

@@ -116,6 +116,7 @@ def test_progress_is_shown_until_the_job_is_cancelled(page, open_server):
         open_server.client.delete(f"/v1/jobs/{job['id']}")
 
 
+@pytest.mark.long
 def test_every_methods_report_fits_a_desktop_and_a_phone(browser, examples_on):
     examples = examples_on("sqlite")
     login = {"username": "anyone", "password": examples.key}

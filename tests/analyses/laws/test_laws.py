@@ -20,6 +20,7 @@ def words(value):
     return "-".join(f"{k}={v}" for k, v in value.items()) if isinstance(value, dict) else value
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "choice", "kind"), CASES, ids=words)
 def test_the_laws_hold(name, choice, kind):
     case = cases.make(name, choice, kind)
