@@ -22,9 +22,12 @@ SETTINGS = {"forked": True, "niceness": 0, "warm_up": False}
 IDLE_SITES_QUEUE = 40
 
 
+def pytest_configure():
+    gc.set_threshold(50_000)
+
+
 def pytest_collection_finish():
     gc.freeze()  # Or each full collection would walk all that the tests import.
-    gc.set_threshold(50_000)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,3 +1,4 @@
+import io
 import json
 import resource
 import signal
@@ -65,7 +66,8 @@ OVER_THE_LIMIT = {
 @pytest.mark.parametrize("case", OVER_THE_LIMIT)
 def test_too_much_json_is_refused_before_the_memory_is_spent(capped, case):
     named, body = OVER_THE_LIMIT[case]
-    response = capped.client.post("/v1/datasets", content=body())
+    # From a file, for httpx would copy the rest of the bytes after each write.
+    response = capped.client.post("/v1/datasets", content=io.BytesIO(body()))
     assert named in problem(response, 422, "limit_exceeded")["detail"]
     assert is_empty(capped.client)
 

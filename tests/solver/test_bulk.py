@@ -68,7 +68,7 @@ def test_start_up_and_small_jobs_do_not_load_numba():
 
 
 def test_the_kernel_is_compiled_once_and_then_read_from_disk():
-    python("from hullmark.solver.bulk import warm_up; warm_up()")
+    bulk.warm_up()
     python("from hullmark.solver.bulk import warm_up; assert warm_up().stats.cache_hits")
 
 

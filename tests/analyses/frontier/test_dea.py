@@ -100,14 +100,16 @@ def test_scores_and_slacks_agree_with_highs(kind, orientation, returns):
 def test_fdh_agrees_with_a_plain_double_loop(kind, orientation):
     x, y = oracle.awkward(kind, 3, units=150)
 
-    def against(k, j):
+    def against(unit, other):
+        used, made = (list(zip(*side, strict=True)) for side in zip(unit, other, strict=True))
         if orientation == "input":
-            fits = (y[j] >= y[k]).all() and not x[j][x[k] == 0].any()
-            return (x[j][x[k] > 0] / x[k][x[k] > 0]).max() if fits else np.inf
-        growth = (y[j][y[k] > 0] / y[k][y[k] > 0]).min()
-        return 1 / growth if (x[j] <= x[k]).all() and growth else np.inf
+            fits = all(j >= k for k, j in made) and not any(j for k, j in used if k == 0)
+            return max(j / k for k, j in used if k > 0) if fits else np.inf
+        growth = min(j / k for k, j in made if k > 0)
+        return 1 / growth if all(j <= k for k, j in used) and growth else np.inf
 
-    table = np.array([[against(k, j) for j in range(150)] for k in range(150)])
+    units = list(zip(x.tolist(), y.tolist(), strict=True))
+    table = np.array([[against(unit, other) for other in units] for unit in units])
     options = {"returns_to_scale": "fdh", "orientation": orientation, "super_efficiency": True}
     result = analyse(dataset_from_arrays(x, y), "dea", **options)
     np.testing.assert_allclose(column(result, "score"), table.min(axis=1))
