@@ -17,9 +17,10 @@ test: .venv/.installed-dev
 	$(MAKE) --no-print-directory --jobs 2 lint pytest
 
 # Without cached bytecode, each process would compile all the tests and the service again.
+# A test that kills its process would be run again by each new one, so none is restarted.
 pytest: .venv/.installed-dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile \
-		--no-loadscope-reorder $(ARGS)
+		--no-loadscope-reorder --max-worker-restart 0 $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
