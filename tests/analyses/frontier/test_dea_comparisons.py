@@ -195,7 +195,7 @@ def test_a_move_against_another_dataset_is_all_the_units_own():
         analysis = {"method": "dea", "reference": {"dataset_id": "d1"}}
         job = against_stored(dataset_from_arrays([1, 1], y), other, analysis)
         scorings.append(Scoring.of(*job, [engine.execute(*job).tables["scores"]]))
-    rows = changes(*scorings, ChangesRequest(), Limits()).rows
+    rows = changes(*scorings, ChangesRequest(), Limits(), seconds=np.inf).rows
     np.testing.assert_allclose([[r.own_data, r.others_data] for r in rows], [[3, 1], [0.5, 1]])
 
 
