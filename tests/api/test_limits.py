@@ -50,6 +50,11 @@ def values_of(count, value=b"1"):
     return b",".join(b'"v%d":%s' % (n, value) for n in range(count))
 
 
+def post_large(server, body):
+    """As a file, for httpx would copy the rest of the bytes after each write."""
+    return server.client.post("/v1/datasets", content=io.BytesIO(body))
+
+
 OVER_THE_LIMIT = {
     "depth": ("MAX_JSON_DEPTH", lambda: b"[" * 33 + b"]" * 33),
     "great depth": ("MAX_JSON_DEPTH", lambda: b"[" * (100 * MIB)),
@@ -66,15 +71,14 @@ OVER_THE_LIMIT = {
 @pytest.mark.parametrize("case", OVER_THE_LIMIT)
 def test_too_much_json_is_refused_before_the_memory_is_spent(capped, case):
     named, body = OVER_THE_LIMIT[case]
-    # From a file, for httpx would copy the rest of the bytes after each write.
-    response = capped.client.post("/v1/datasets", content=io.BytesIO(body()))
+    response = post_large(capped, body())
     assert named in problem(response, 422, "limit_exceeded")["detail"]
     assert is_empty(capped.client)
 
 
 def test_millions_of_bad_cells_cost_no_more_than_a_hundred(capped):
     body = dataset_text(200, units_of(20_000, values_of(200, b"true")))
-    assert len(faults(capped.client.post("/v1/datasets", content=body))) == 100
+    assert len(faults(post_large(capped, body))) == 100
 
 
 @pytest.mark.parametrize("path", ["/v1/jobs", "/v1/datasets", "/v1/datasets/import?input=a"])
